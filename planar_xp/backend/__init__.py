@@ -1,0 +1,1 @@
+"""The backend registry, the kernel protocol and the array-API kernels."""

@@ -1,0 +1,1 @@
+"""Nested-dissection elimination as batched dense fronts, over a semiring."""

@@ -1,0 +1,1 @@
+"""Graphs, the input gate, and what lengths mean."""

@@ -1,0 +1,105 @@
+"""The input gate. Compiled code checks no bounds, so all that reaches it passes here."""
+
+import operator
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiling import Floats, Ints, indices
+from ..errors import InputError
+from .arrays import to_numpy
+
+# Ids are int32, with room for the darts of a triangulation.
+MAX_VERTICES = 2**28
+MAX_ARCS = 2**30
+EXACT_LIMIT = 2**53
+# No sum of MAX_ARCS such lengths overflows.
+MAX_LENGTH = 1e290
+
+
+def numeric(name: str, values: Any) -> NDArray[Any]:
+    """`values` as a host array of booleans, integers or reals."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries; fill them first")
+    try:
+        array = to_numpy(values)
+        if array.dtype.kind == "O":
+            array = np.array(array.tolist())
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers: {error}") from None
+    if array.dtype.kind == "O" and array.size and all(isinstance(x, int) for x in array.flat):
+        raise InputError(f"{name} holds an integer too large to be exact (the limit is 2^53)")
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def count(name: str, value: Any, *, least: int = 0, most: int = MAX_VERTICES) -> int:
+    try:
+        number = None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        number = None
+    if number is None:
+        raise InputError(f"{name} must be an integer, not {value!r}")
+    if not least <= number <= most:
+        raise InputError(f"{name} must be from {least} to {most}, not {number}")
+    return number
+
+
+def vertex(name: str, value: Any, n: int) -> int:
+    if n == 0:
+        raise InputError(f"{name} is {value!r}, but the graph has no vertices")
+    return count(name, value, most=n - 1)
+
+
+def vertices(name: str, values: Any, n: int) -> Ints:
+    """A private int32 copy of a list of vertex ids below `n`."""
+    array = numeric(name, values)
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
+    if array.size == 0:
+        return indices(())
+    if array.dtype.kind == "b" or (array.dtype.kind == "f" and (array != np.rint(array)).any()):
+        raise InputError(f"{name} must hold integer vertex ids")
+    if array.min() < 0 or array.max().item() >= n:
+        at = int(np.argmin(array) if array.min() < 0 else np.argmax(array))
+        raise InputError(f"{name}[{at}] is {array[at]}, but ids must be from 0 to {n - 1}")
+    return array.astype(np.int32, order="C")
+
+
+def lengths(name: str, array: NDArray[Any], m: int) -> Floats:
+    """A private float64 copy of one length per arc."""
+    if array.shape != (m,):
+        raise InputError(f"{name} must have one entry per arc, ({m},), not shape {array.shape}")
+    if m == 0:
+        return np.zeros(0)
+    least, most = array.min().item(), array.max().item()
+    if array.dtype.kind in "iu" and max(-least, most) > EXACT_LIMIT:
+        raise InputError(f"{name} holds an integer too large to be exact (the limit is 2^53)")
+    result = array.astype(np.float64, order="C")
+    if not -MAX_LENGTH <= least <= most <= MAX_LENGTH:
+        bad = np.flatnonzero(~(np.abs(result) <= MAX_LENGTH) & (result != np.inf))
+        if len(bad):
+            raise InputError(
+                f"{name}[{bad[0]}] is {result[bad[0]]}; "
+                f"a length is a number within ±{MAX_LENGTH:g}, or inf to close the arc"
+            )
+    return result
+
+
+def coordinates(name: str, values: Any, n: int | None) -> Floats:
+    array = numeric(name, values)
+    if array.ndim != 2 or array.shape[1] not in (2, 3) or n not in (None, len(array)):
+        rows = "n" if n is None else n
+        raise InputError(f"{name} must have shape ({rows}, 2) or ({rows}, 3), not {array.shape}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite")
+    return array.astype(np.float64, order="C")
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be one of {', '.join(options)}; not {value!r}")
+    return value

@@ -1,0 +1,134 @@
+"""Arcs from and to SciPy, NetworkX, meshes and rasters."""
+
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..compiling import Floats, Ints, Numbers, offsets
+from ..errors import InputError
+from ..extras import import_extra
+from . import checks
+from .lengths import Lengths
+
+RasterCost: TypeAlias = Callable[[Floats, Floats], ArrayLike]
+
+
+def scipy_arcs(matrix: Any) -> tuple[Ints, Ints, Numbers, int]:
+    from scipy import sparse
+
+    if not sparse.issparse(matrix):
+        raise InputError(
+            "matrix must be a SciPy sparse matrix: a dense one cannot tell length 0 from no arc"
+        )
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"matrix must be square, not of shape {matrix.shape}")
+    entries = matrix.tocoo()
+    return entries.row, entries.col, entries.data, matrix.shape[0]
+
+
+def to_scipy(lengths: Lengths) -> Any:
+    from scipy import sparse
+
+    n, tail, head = lengths.topology.n, lengths.topology.tail, lengths.topology.head
+    is_open = lengths.values < np.inf
+    pairs, pair_of = np.unique((tail.astype(np.int64) * n + head)[is_open], return_inverse=True)
+    shortest = np.full(len(pairs), np.inf)
+    np.minimum.at(shortest, pair_of, lengths.values[is_open])
+    row, column = np.divmod(pairs, max(n, 1))
+    first = offsets(np.bincount(row, minlength=n))
+    return sparse.csr_array(
+        (shortest, column.astype(np.int32), first.astype(np.int32)), shape=(n, n)
+    )
+
+
+def networkx_arcs(graph: Any, weight: str | None) -> tuple[Any, Any, Any, Floats | None]:
+    if not isinstance(graph, import_extra("networkx", "networkx").Graph):
+        raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}")
+    index = {node: v for v, node in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    return (
+        [index[u] for u, _, _ in edges],
+        [index[v] for _, v, _ in edges],
+        [data.get(weight, 1) for _, _, data in edges],
+        _node_positions(graph),
+    )
+
+
+def _node_positions(graph: Any) -> Floats | None:
+    positions = [
+        data.get("pos", (data.get("x"), data.get("y"))) for _, data in graph.nodes(data=True)
+    ]
+    try:
+        return checks.coordinates("pos", positions, len(positions))
+    except InputError:
+        return None
+
+
+def to_networkx(lengths: Lengths, weight: str) -> Any:
+    topology = lengths.topology
+    graph = import_extra("networkx", "networkx").MultiDiGraph()
+    names = range(topology.n) if topology.labels is None else topology.labels.tolist()
+    if topology.coords is None:
+        graph.add_nodes_from(names)
+    else:
+        positions = ({"pos": tuple(point)} for point in topology.coords.tolist())
+        graph.add_nodes_from(zip(names, positions, strict=True))
+    arcs = zip(topology.tail.tolist(), topology.head.tolist(), lengths.values.tolist(), strict=True)
+    graph.add_edges_from(
+        (names[u], names[v], arc, {weight: length}) for arc, (u, v, length) in enumerate(arcs)
+    )
+    return graph
+
+
+def mesh_faces(faces: Any, n: int) -> Ints:
+    corners = checks.numeric("faces", faces)
+    if corners.size == 0:
+        corners = corners.reshape(0, 3)
+    if corners.ndim != 2 or corners.shape[1] < 3:
+        raise InputError(f"faces must have shape (f, 3) or wider, not {corners.shape}")
+    return checks.vertices("faces.flat", corners.ravel(), n).reshape(corners.shape)
+
+
+def mesh_edges(corners: Ints, n: int) -> tuple[Ints, Ints]:
+    """Each side of a face once, from its lower vertex to its higher."""
+    u, v = corners.ravel().astype(np.int64), np.roll(corners, -1, axis=1).ravel()
+    sides = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
+    return np.divmod(sides[np.diff(sides, prepend=-1) != 0], max(n, 1))
+
+
+def lattice_arcs(rows: int, columns: int) -> tuple[Ints, Ints, Floats]:
+    """Tails, heads and (x, y) positions of a grid: arcs east, then south, then their reverses."""
+    cells = checks.count("the number of cells", rows * columns)
+    row, column = np.divmod(np.arange(cells), max(columns, 1))
+    west, north = np.flatnonzero(column < columns - 1), np.flatnonzero(row < rows - 1)
+    tail = np.concatenate([west, north, west + 1, north + columns])
+    return tail, np.roll(tail, len(tail) // 2), np.stack([column, row], axis=1).astype(float)
+
+
+def raster_arcs(
+    array: Any, cost: str | RasterCost, cell_size: float, nodata: float | None
+) -> tuple[Ints, Ints, ArrayLike, Floats]:
+    masked = isinstance(array, np.ma.MaskedArray)
+    cells = checks.numeric("array", array.data if masked else array)
+    if cells.ndim != 2:
+        raise InputError(f"array must be two-dimensional, not of shape {cells.shape}")
+    if not (isinstance(cell_size, Real) and 0 < float(cell_size) < np.inf):
+        raise InputError(f"cell_size must be a positive number, not {cell_size!r}")
+    if not (nodata is None or isinstance(nodata, Real)):
+        raise InputError(f"nodata must be a number, not {nodata!r}")
+    missing = ~np.isfinite(cells) | (array.mask if masked else False)
+    if nodata is not None:
+        missing |= cells == nodata
+    tail, head, coords = lattice_arcs(*cells.shape)
+    known = ~(missing.ravel()[tail] | missing.ravel()[head])
+    tail, head, value = tail[known], head[known], cells.ravel().astype(np.float64)
+    if callable(cost):
+        length = cost(value[tail], value[head])
+    elif checks.choice("cost", cost, ("surface", "mean")) == "surface":
+        length = np.hypot(cell_size, value[head] - value[tail])
+    else:
+        length = cell_size * (value[tail] + value[head]) / 2
+    return tail, head, length, coords * cell_size

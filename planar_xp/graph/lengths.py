@@ -1,0 +1,127 @@
+"""What lengths mean: when sums are exact, and when a cycle counts as negative.
+
+A cycle is negative if its length is below -tolerance times the sum of its absolute lengths.
+Every method keeps to that rule in the same way: it runs under `Lengths.forgiving`, and its
+arithmetic never rounds a sum down, either by `sum_rounded_up` or because `round_up_to_grid`
+made its sums exact.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from ..compiling import Bools, Floats, Ints, inlined
+from ..errors import InputError, NegativeCycleError
+from .checks import EXACT_LIMIT
+from .topology import Topology
+
+T = TypeVar("T")
+
+TOLERANCE = 2.0**-40
+_FEW_ROUNDINGS = 2.0**-50
+
+
+def tolerance_of(dtype: np.dtype[np.generic]) -> float:
+    """Lengths that came in as float32 were rounded as float32."""
+    return 2.0**-22 if dtype.kind == "f" and dtype.itemsize <= 4 else TOLERANCE
+
+
+@dataclass(frozen=True, eq=False)
+class Lengths:
+    """One checked float64 length per arc of a topology."""
+
+    topology: Topology
+    values: Floats
+    tolerance: float = TOLERANCE
+
+    @cached_property
+    def by_tail(self) -> Floats:
+        """The lengths in the order of `topology.forward`."""
+        return self.values.take(self.topology.forward.arc)
+
+    @cached_property
+    def by_head(self) -> Floats:
+        """The lengths in the order of `topology.backward`."""
+        return self.values.take(self.topology.backward.arc)
+
+    @cached_property
+    def has_negative(self) -> bool:
+        return bool(self.values.min(initial=0) < 0)
+
+    @cached_property
+    def largest(self) -> float:
+        """The largest absolute length of an open arc."""
+        most = self.values.max(initial=0)
+        if most == np.inf:
+            most = self.values.max(initial=0, where=self.values < np.inf)
+        return float(max(most, -self.values.min(initial=0)))
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether these are integers. Beyond 2^53 every float is one, which says nothing."""
+        return self.largest <= EXACT_LIMIT and bool((np.rint(self.values) == self.values).all())
+
+    @cached_property
+    def may_lose_exactness(self) -> bool:
+        return 2 * self.largest * self.topology.n >= EXACT_LIMIT and self.whole
+
+    def with_values(self, values: Floats) -> "Lengths":
+        return replace(self, values=values)
+
+    def keeping(self, open_arcs: Bools) -> "Lengths":
+        """These lengths with every other arc closed."""
+        if open_arcs.all():
+            return self
+        return self.with_values(np.where(open_arcs, self.values, np.inf))
+
+    def require_exact(self, *labels: Floats) -> None:
+        """Refuse integer lengths if distances or prices span 2^53, where sums start to round."""
+        if not self.may_lose_exactness:
+            return
+        most = max(x.max(initial=0, where=x < np.inf) for x in labels)
+        if most - min(x.min(initial=0) for x in labels) >= EXACT_LIMIT:
+            raise InputError(
+                "length: sums of these integers reach 2^53, where they stop being exact; "
+                "scale them down"
+            )
+
+    def forgiving(self, solve: Callable[["Lengths"], T]) -> T:
+        """Run `solve`, with arcs lengthened just enough to lift cycles that rounding sank."""
+        lengths = self
+        for slack in (_FEW_ROUNDINGS, 2 * self.tolerance):
+            try:
+                return solve(lengths)
+            except NegativeCycleError as error:
+                if self._is_negative(error.arcs):
+                    raise
+            lengths = self.with_values(self.values + slack * np.abs(self.values))
+        return solve(lengths)
+
+    def _is_negative(self, cycle: Ints) -> bool:
+        terms = self.values[cycle]
+        slack = 0.0 if self.whole else self.tolerance * np.abs(terms).sum()
+        return math.fsum(terms) < -slack
+
+
+@inlined
+def sum_rounded_up(a: float, b: float) -> float:
+    """a + b if that is a float, else a float just above it."""
+    total = a + b
+    b_part = total - a
+    lost = (a - (total - b_part)) + (b - b_part)
+    return total + abs(total) * 2.0**-52 if lost > 0 else total
+
+
+def grid_unit(span: float, bits: int) -> float:
+    """The smallest power of two of which `span` is less than 2^bits times."""
+    return math.ldexp(1.0, max(math.frexp(span)[1] - bits, -1074))
+
+
+def round_up_to_grid(values: Floats, unit: float) -> Floats:
+    """Multiples of `unit`, a power of two: their sums are exact below 2^53 units."""
+    coarse = np.abs(values) >= unit * EXACT_LIMIT
+    return np.where(coarse, values, np.ceil(np.where(coarse, 0, values) / unit) * unit)

@@ -1,0 +1,102 @@
+"""What a graph is apart from its lengths, and all that is computed from that alone."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..compiling import Floats, Ints, filled, in_place
+
+T = TypeVar("T")
+
+
+class Adjacency(NamedTuple):
+    """Arcs by tail: positions first_out[v] to first_out[v + 1] of `head` and `arc` leave v."""
+
+    first_out: Ints
+    head: Ints
+    arc: Ints
+
+
+class Neighbours(NamedTuple):
+    """A simple undirected graph: v's neighbours are vertex[first[v]:first[v + 1]]."""
+
+    first: Ints
+    vertex: Ints
+
+
+@in_place
+def _bucket(key: Ints, first: Ints, order: Ints) -> None:
+    for k in key:
+        first[k + 2] += 1
+    for k in range(2, len(first)):
+        first[k] += first[k - 1]
+    for i in range(len(key)):
+        order[first[key[i] + 1]] = i
+        first[key[i] + 1] += 1
+
+
+def bucket_sort(key: Ints, size: int) -> tuple[Ints, Ints]:
+    """Where each key below `size` starts, and the stable order that sorts `key`."""
+    first, order = filled(size + 2, 0), np.empty(len(key), np.int32)
+    _bucket(key, first, order)
+    return first[:-1], order
+
+
+def adjacency(n: int, tail: Ints, head: Ints) -> Adjacency:
+    first_out, arc = bucket_sort(tail, n)
+    return Adjacency(first_out, head.take(arc), arc)
+
+
+@in_place
+def _drop_repeats(first: Ints, vertex: Ints, seen_from: Ints) -> None:
+    kept = start = 0
+    for v in range(len(seen_from)):
+        seen_from[v] = v
+        for i in range(start, first[v + 1]):
+            if seen_from[vertex[i]] != v:
+                seen_from[vertex[i]] = v
+                vertex[kept] = vertex[i]
+                kept += 1
+        start, first[v + 1] = first[v + 1], kept
+
+
+def neighbours(n: int, tail: Ints, head: Ints) -> Neighbours:
+    first, vertex, _ = adjacency(n, np.concatenate([tail, head]), np.concatenate([head, tail]))
+    _drop_repeats(first, vertex, filled(n))
+    return Neighbours(first, vertex[: first[-1]].copy())
+
+
+@dataclass(eq=False)
+class Topology:
+    """Shared by every `with_lengths` copy of a graph. Its arrays are never written to."""
+
+    n: int
+    tail: Ints
+    head: Ints
+    coords: Floats | None = None
+    labels: Any = None
+    faces: Ints | None = None
+    cache: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    def cached(self, key: Hashable, build: Callable[[], T]) -> T:
+        # No lock, which a fork could inherit held: racing threads build equal values.
+        if key not in self.cache:
+            self.cache.setdefault(key, build())
+        return self.cache[key]
+
+    @property
+    def forward(self) -> Adjacency:
+        return self.cached("forward", lambda: adjacency(self.n, self.tail, self.head))
+
+    @property
+    def backward(self) -> Adjacency:
+        return self.cached("backward", lambda: adjacency(self.n, self.head, self.tail))
+
+    @property
+    def neighbours(self) -> Neighbours:
+        return self.cached("neighbours", lambda: neighbours(self.n, self.tail, self.head))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"cache": {}}

@@ -1,0 +1,57 @@
+"""Statistics and progress of one call."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any, TypeAlias
+
+from .errors import InputError
+
+Progress: TypeAlias = bool | Callable[[str, int, int], object] | None
+
+
+class Monitor:
+    """Collects seconds per stage and counts of work, and reports progress.
+
+    `progress` is True for a bar on standard error, or a function of (stage, done, total).
+    """
+
+    def __init__(self, progress: Progress = None) -> None:
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise InputError("progress must be True, False or a function of (stage, done, total)")
+        self.stats: dict[str, float] = {}
+        self._progress = progress
+        self._stage = ""
+        self._bar: Any = None
+
+    def count(self, name: str, amount: float = 1) -> None:
+        self.stats[name] = self.stats.get(name, 0) + amount
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        outer = self._stage, self._bar
+        self._stage, self._bar = name, self._new_bar(name)
+        start = perf_counter()
+        try:
+            self.advance(0, 1)
+            yield
+            self.advance(1, 1)
+        finally:
+            self.count(f"{name}_seconds", perf_counter() - start)
+            if self._bar is not None:
+                self._bar.close()
+            self._stage, self._bar = outer
+
+    def advance(self, done: int, total: int) -> None:
+        if callable(self._progress):
+            self._progress(self._stage, done, total)
+        elif self._bar is not None:
+            self._bar.update(done / max(total, 1) - self._bar.n)
+
+    def _new_bar(self, name: str) -> Any:
+        if self._progress is not True:
+            return None
+        from tqdm import tqdm
+
+        layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+        return tqdm(total=1, desc=name.replace("_", " "), leave=False, bar_format=layout)

@@ -1,0 +1,1 @@
+"""The shortest-path calls, and one file per algorithm."""

@@ -1,0 +1,1 @@
+"""Sequential searches on the host."""
