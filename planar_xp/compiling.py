@@ -66,3 +66,9 @@ def offsets(counts: Any) -> Ints:
     result = np.zeros(len(counts) + 1, dtype=np.int64)
     np.cumsum(counts, out=result[1:])
     return result
+
+
+def inverse(permutation: Ints) -> Ints:
+    result = np.empty(len(permutation), dtype=np.int32)
+    result[permutation] = np.arange(len(permutation), dtype=np.int32)
+    return result

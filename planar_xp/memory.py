@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -49,6 +50,6 @@ def free_memory() -> int:
     return max(0, min(_machine(), _container(), _address_space()))
 
 
-def require_memory(what: str, needed: int) -> None:
-    if needed > ALWAYS_FREE and needed > (free := free_memory()):
+def require_memory(what: str, needed: int, free_bytes: Callable[[], int] = free_memory) -> None:
+    if needed > ALWAYS_FREE and needed > (free := free_bytes()):
         raise TooLargeError(what, needed, free)

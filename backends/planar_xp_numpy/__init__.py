@@ -1,1 +1,26 @@
-"""x"""
+"""The tuned CPU backend of planar_xp: NumPy arrays, SIMD kernels, every core."""
+
+from functools import cache
+
+import numpy as np
+
+from planar_xp.backend.protocol import Backend
+from planar_xp.backend.semiring import MIN_PLUS
+from planar_xp.compiling import Floats
+
+from .kernels import MinPlusKernels
+
+
+class _NumpyBackend(Backend):
+    def empty(self, shape: int | tuple[int, ...], dtype: str) -> Floats:
+        """Aligned to a cache line, so that no vector straddles two."""
+        itemsize, size = np.dtype(dtype).itemsize, int(np.prod(shape))
+        spare = np.empty(size + 64 // itemsize, dtype)
+        skip = -spare.ctypes.data % 64 // itemsize
+        return spare[skip : skip + size].reshape(shape)
+
+
+@cache
+def load() -> Backend:
+    """The entry point of the backend."""
+    return _NumpyBackend("numpy", np, "cpu", {MIN_PLUS: MinPlusKernels}, threaded=True)

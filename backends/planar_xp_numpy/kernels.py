@@ -1,0 +1,84 @@
+"""The (min,+) kernels: each hands its compiled loop to the threads."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from planar_xp.backend.array_kernels import ArrayKernels
+from planar_xp.backend.protocol import Entries, Updates
+from planar_xp.compiling import Floats, Ints
+from planar_xp.threads import run_tasks, thread_count
+
+from . import loops
+from .loops import typed
+from .simd import TILE_ROWS
+
+# Work is counted in (min,+) updates. A task must outweigh waking a thread, yet end soon
+# enough for Ctrl-C.
+_SMALLEST_TASK = 1 << 21
+_LARGEST_TASK = 1 << 30
+_UPDATES_PER_COPY = 16
+_EVERY = np.zeros(0, np.int32)
+
+
+def _share(loop: Callable[[int, int], None], items: int, work: int) -> None:
+    if items == 0:
+        return
+    tasks = min(work // _SMALLEST_TASK, items)
+    if tasks > 1:
+        tasks = min(tasks, thread_count() * (1 + work // _LARGEST_TASK))
+    if tasks <= 1:
+        loop(0, items)
+    else:
+        run_tasks(lambda i: loop(i * items // tasks, (i + 1) * items // tasks), tasks)
+
+
+def _share_product(loop: Callable[[int, int], None], batch: int, m: int, k: int, n: int) -> None:
+    work = batch * (m + 4) * (k + 4) * max(n, _UPDATES_PER_COPY)
+    _share(loop, batch * -(-m // TILE_ROWS), work)
+
+
+class MinPlusKernels(ArrayKernels):
+    def product(
+        self,
+        out: Floats,
+        left: Floats,
+        right: Floats,
+        *,
+        select: Ints | None = None,
+        accumulate: bool = False,
+    ) -> None:
+        chosen = _EVERY if select is None else select
+        loop = partial(typed(loops.product, out.dtype), out, left, right, chosen, accumulate)
+        _share_product(loop, len(out), out.shape[1], left.shape[2], out.shape[2])
+
+    def sweep(
+        self, state: Floats, start: int, left: Floats, select: Ints | None, rows: Ints, seeds: Ints
+    ) -> None:
+        chosen = _EVERY if select is None else select
+        loop = partial(typed(loops.sweep, state.dtype), state, start, left, chosen, rows, seeds)
+        _share_product(loop, len(rows), left.shape[1], left.shape[2], state.shape[1])
+
+    def close(self, blocks: Floats, pivot_loops: Floats, /) -> None:
+        loop = partial(typed(loops.close, blocks.dtype), blocks, pivot_loops)
+        _share(loop, len(blocks), blocks.size * 4 * (blocks.shape[1] + _UPDATES_PER_COPY))
+
+    def assemble(
+        self, out: Floats, entries: Entries, updates: Updates, rows: Ints, columns: Ints
+    ) -> None:
+        def loop(begin: int, end: int) -> None:
+            scratch = np.empty((2, out.shape[2] + 1), np.int32)
+            typed(loops.assemble, out.dtype)(
+                out.reshape(-1), *entries, *updates, rows, columns, scratch, begin, end
+            )
+
+        _share(loop, len(out), out.size * _UPDATES_PER_COPY)
+
+    def gather(self, state: Floats, start: int, rows: Ints) -> None:
+        loop = partial(typed(loops.gather, state.dtype), state, start, rows)
+        _share(loop, len(rows), len(rows) * state.shape[1] * _UPDATES_PER_COPY)
+
+    def read_out(self, state: Floats, rows: Ints, out: Floats, out_rows: Ints) -> None:
+        loop = partial(typed(loops.read_out, state.dtype), state, rows, out, out_rows)
+        _share(loop, len(rows), len(rows) * len(out_rows) * _UPDATES_PER_COPY)

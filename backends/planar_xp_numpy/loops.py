@@ -1,0 +1,216 @@
+"""The loops of the (min,+) kernels. Each does the items from `begin` to `end` of its batch."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba import from_dtype, types
+
+from planar_xp.compiling import Floats, Ints, in_place, inlined, inner
+
+from .simd import PANEL_BYTES, TILE_ROWS, copy_row, relax_row, stack_panel, tile
+
+# A panel of this depth stays in the first-level cache.
+_DEPTH = 96 * 256 // PANEL_BYTES
+_TARGETS_AT_ONCE = 64
+
+
+@inlined
+def _address(x: Any) -> int:
+    return np.int64(x.ctypes.data)  # type: ignore[return-value]
+
+
+@inner
+def _multiply(
+    zero: float,
+    out: int,
+    out_stride: int,
+    seed: int,
+    seed_stride: int,
+    left: Floats,
+    right: int,
+    right_stride: int,
+    right_rows: Ints,
+    n: int,
+) -> None:
+    """out = min(seed, left ⊗ right), where `right` is gathered by `right_rows` if there are any."""
+    panel = stack_panel(_DEPTH)
+    m, depth = left.shape
+    size = left.itemsize
+    for k in range(0, max(depth, 1), _DEPTH):
+        deep = min(_DEPTH, depth - k)
+        for j in range(0, n, PANEL_BYTES // size):
+            wide = min(PANEL_BYTES // size, n - j)
+            for t in range(deep):
+                row = right_rows[k + t] if len(right_rows) else k + t
+                copy_row(zero, panel + t * PANEL_BYTES, right + row * right_stride + j * size, wide)
+            for i in range(0, m, TILE_ROWS):
+                tile(
+                    zero,
+                    out + i * out_stride + j * size,
+                    out_stride,
+                    seed + i * seed_stride + j * size if seed else 0,
+                    seed_stride,
+                    _address(left) + i * left.strides[0] + k * size,
+                    left.strides[0],
+                    panel,
+                    m - i,
+                    wide,
+                    deep,
+                )
+        seed, seed_stride = out, out_stride
+
+
+def product(
+    out: Floats, left: Floats, right: Floats, select: Ints, accumulate: bool, begin: int, end: int
+) -> None:
+    """An item is a tile's height of rows, so that threads can share one large product."""
+    m, n = out.shape[1:]
+    strips = (m + TILE_ROWS - 1) // TILE_ROWS
+    for f in range(begin // strips, (end + strips - 1) // strips):
+        top = max(begin - f * strips, 0) * TILE_ROWS
+        bottom = min((end - f * strips) * TILE_ROWS, m)
+        at = _address(out) + f * out.strides[0] + top * out.strides[1]
+        _multiply(
+            out.dtype.type(0),
+            at,
+            out.strides[1],
+            at if accumulate else 0,
+            out.strides[1],
+            left[select[f] if len(select) else f, top:bottom],
+            _address(right) + f * right.strides[0],
+            right.strides[1],
+            select[:0],
+            n,
+        )
+
+
+def sweep(
+    state: Floats,
+    start: int,
+    left: Floats,
+    select: Ints,
+    rows: Ints,
+    seeds: Ints,
+    begin: int,
+    end: int,
+) -> None:
+    m, base, stride = left.shape[1], _address(state), state.shape[1] * state.itemsize
+    strips = (m + TILE_ROWS - 1) // TILE_ROWS
+    for f in range(begin // strips, (end + strips - 1) // strips):
+        top = max(begin - f * strips, 0) * TILE_ROWS
+        bottom = min((end - f * strips) * TILE_ROWS, m)
+        _multiply(
+            state.dtype.type(0),
+            base + (start + f * m + top) * stride,
+            stride,
+            base + (seeds[f] + top) * stride if seeds[f] else 0,
+            stride,
+            left[select[f] if len(select) else f, top:bottom],
+            base,
+            stride,
+            rows[f],
+            state.shape[1],
+        )
+
+
+def close(blocks: Floats, loops: Floats, begin: int, end: int) -> None:
+    """Floyd-Warshall."""
+    size, stride = blocks.shape[1], blocks.strides[1]
+    width = PANEL_BYTES // blocks.itemsize
+    for f in range(begin, end):
+        base = _address(blocks) + f * blocks.strides[0]
+        for k in range(size):
+            loops[f, k] = blocks[f, k, k]
+            blocks[f, k, k] = 0
+            for i in range(size):
+                to_pivot = blocks[f, i, k]
+                if i != k and to_pivot < np.inf:
+                    for j in range(0, size, width):
+                        at = base + j * blocks.itemsize
+                        relax_row(to_pivot, at + i * stride, at + k * stride, min(width, size - j))
+
+
+def assemble(
+    out: Floats,
+    cells: Ints,
+    values: Floats,
+    pool: Floats,
+    start: Ints,
+    stride: Ints,
+    rows: Ints,
+    columns: Ints,
+    scratch: Ints,
+    begin: int,
+    end: int,
+) -> None:
+    """`out` is flat. `scratch` has two rows, which list the columns that a child has."""
+    m, n = rows.shape[2], columns.shape[2]
+    entry, above = 0, len(cells)
+    while entry < above:
+        middle = (entry + above) // 2
+        if cells[middle] < begin * m * n:
+            entry = middle + 1
+        else:
+            above = middle
+    for f in range(begin, end):
+        for cell in range(np.uint64(f * m * n), np.uint64((f + 1) * m * n)):
+            out[cell] = np.inf
+        while entry < len(cells) and cells[entry] < (f + 1) * m * n:
+            out[cells[entry]] = values[entry]
+            entry += 1
+        for c in range(rows.shape[1]):
+            shared = 0
+            for j in range(n if stride[f, c] else 0):
+                scratch[0, shared], scratch[1, shared] = j, columns[f, c, j]
+                shared += columns[f, c, j] >= 0
+            for i in range(m if shared else 0):
+                if rows[f, c, i] >= 0:
+                    to_row, from_row = (f * m + i) * n, start[f, c] + rows[f, c, i] * stride[f, c]
+                    for t in range(shared):
+                        to = np.uint64(to_row + scratch[0, t])
+                        update = pool[np.uint64(from_row + scratch[1, t])]
+                        out[to] = update if update < out[to] else out[to]
+
+
+def gather(state: Floats, start: int, rows: Ints, begin: int, end: int) -> None:
+    columns, size = state.shape[1], state.itemsize
+    for i in range(begin, end):
+        for j in range(columns):
+            state[np.uint64(start + i), j] = np.inf
+        for c in range(rows.shape[1]):
+            for j in range(0, columns if rows[i, c] else 0, PANEL_BYTES // size):
+                relax_row(
+                    state.dtype.type(0),
+                    _address(state) + ((start + i) * columns + j) * size,
+                    _address(state) + (rows[i, c] * columns + j) * size,
+                    min(PANEL_BYTES // size, columns - j),
+                )
+
+
+def read_out(state: Floats, rows: Ints, out: Floats, out_rows: Ints, begin: int, end: int) -> None:
+    for first in range(begin, end, _TARGETS_AT_ONCE):
+        for j in range(len(out_rows)):
+            row = np.uint64(out_rows[j])
+            for t in range(np.uint64(first), np.uint64(min(first + _TARGETS_AT_ONCE, end))):
+                out[row, t] = state[np.uint64(rows[t]), j]
+
+
+@cache
+def typed(loop: Callable[..., None], dtype: np.dtype[Any]) -> Callable[..., None]:
+    """`loop` compiled for one element type, once for every layout that its operands can have."""
+    real, i32, i64 = from_dtype(dtype), types.int32, types.int64
+    batch, state, index = real[:, :, :], real[:, ::1], i32[::1]
+    signatures: dict[Callable[..., None], tuple[Any, ...]] = {
+        product: (batch, batch, batch, index, types.boolean),
+        sweep: (state, i64, batch, index, i32[:, ::1], index),
+        close: (batch, real[:, :]),
+        assemble: (
+            *(real[::1], i64[::1], real[::1], real[::1], i64[:, ::1], i64[:, ::1]),
+            *(i32[:, :, :], i32[:, :, :], i32[:, ::1]),
+        ),
+        gather: (state, i64, i32[:, ::1]),
+        read_out: (state, index, real[:, :], index),
+    }
+    return in_place(loop, types.void(*signatures[loop], i64, i64))

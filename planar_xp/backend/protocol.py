@@ -1,0 +1,126 @@
+"""What a backend is, and the kernels that it provides."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+from .. import memory
+from ..compiling import Ints, Numbers
+from ..graph.arrays import Array
+from .semiring import Semiring
+
+
+class Updates(NamedTuple):
+    """Where the children of F fronts left their updates, C children to a front.
+
+    Entry (i, j) of child c of front f is pool[start[f, c] + i * stride[f, c] + j].
+    """
+
+    pool: Array
+    start: Array
+    stride: Array
+
+
+class Entries(NamedTuple):
+    """Matrix entries of a batch: `values` go to the distinct, ascending flat positions `cells`."""
+
+    cells: Array
+    values: Array
+
+
+class Kernels(Protocol):
+    """The kernels over one semiring, with sum ⊕ and product ⊗.
+
+    Each writes into an argument, which may be a view, and reads nothing back to the host.
+    A matrix operand has unit stride along its rows. `state` is a contiguous matrix with a row
+    per vertex and a column per right-hand side; its row 0 holds the semiring's zero.
+    """
+
+    def product(
+        self,
+        out: Array,
+        left: Array,
+        right: Array,
+        *,
+        select: Array | None = None,
+        accumulate: bool = False,
+    ) -> None:
+        """out[f] = left[select[f]] ⊗ right[f], added to out[f] if `accumulate`.
+
+        `out` shares no entry with the operands.
+        """
+
+    def close(self, blocks: Array, loops: Array, /) -> None:
+        """Replace each square block by its star, pivot by pivot.
+
+        loops[f, k] receives diagonal entry k of block f as it was when k's turn came.
+        """
+
+    def assemble(
+        self, out: Array, entries: Entries, updates: Updates, rows: Array, columns: Array
+    ) -> None:
+        """out[f, i, j] = its entry ⊕ each child c's update at (rows[f, c, i], columns[f, c, j]).
+
+        An index of -1 means that the child lacks that row or column. `out` is contiguous.
+        """
+
+    def gather(self, state: Array, start: int, rows: Array) -> None:
+        """state[start + i] = the sum over c of state[rows[i, c]]."""
+
+    def sweep(
+        self,
+        state: Array,
+        start: int,
+        left: Array,
+        select: Array | None,
+        rows: Array,
+        seeds: Array,
+    ) -> None:
+        """Write left[select[f]] ⊗ state[rows[f]] for each f, one below the other from `start`.
+
+        Where seeds[f] is not 0, the rows of `state` from seeds[f] on are added to the product.
+        """
+
+    def read_out(self, state: Array, rows: Array, out: Array, out_rows: Ints) -> None:
+        """out[out_rows[j], t] = state[rows[t], j]. `out_rows` is a host array."""
+
+
+@dataclass(frozen=True, eq=False)
+class Backend:
+    """An array library, a device, and tuned kernels for some semirings.
+
+    Attributes
+    ----------
+    tuned
+        Makes the kernels for a semiring. Other semirings get the array-API definitions.
+    free_memory
+        The bytes that the device has free.
+    sweep_bytes
+        The size of `state` that sweeps run best on.
+    threaded
+        Whether blocks of sources gain from running in threads of their own.
+    """
+
+    name: str
+    xp: Any
+    device: Any
+    tuned: Mapping[Semiring, Callable[["Backend", Semiring], Kernels]] = field(default_factory=dict)
+    free_memory: Callable[[], int] = memory.free_memory
+    sweep_bytes: int = 1 << 26
+    threaded: bool = False
+
+    def upload(self, host: Numbers) -> Array:
+        return self.xp.asarray(host, device=self.device)
+
+    def empty(self, shape: int | tuple[int, ...], dtype: str) -> Array:
+        return self.xp.empty(shape, dtype=getattr(self.xp, dtype), device=self.device)
+
+    def view(self, flat: Array, start: int, *shape: int) -> Array:
+        """A contiguous part of a flat buffer, in the given shape."""
+        size = 1
+        for extent in shape:
+            size *= extent
+        return self.xp.reshape(flat[start : start + size], shape)
+
+    def require_memory(self, what: str, needed: int) -> None:
+        memory.require_memory(what, needed, self.free_memory)

@@ -1,0 +1,98 @@
+"""The worker threads that run compiled code side by side."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+from .errors import InputError
+
+_MOST_THREADS = 1024
+_chosen: int | None = None
+_local = threading.local()
+
+
+def _new_pool() -> None:
+    # Threads start on demand. A forked child has none of its parent's, so it starts afresh.
+    global _pool
+    _pool = ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="planar_xp")
+
+
+_pool: ThreadPoolExecutor
+_new_pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_new_pool)
+
+
+def _checked(name: str, threads: object) -> int:
+    if not str(threads).strip().isdecimal() or not 1 <= int(str(threads)) <= _MOST_THREADS:
+        raise InputError(f"{name} must be an integer from 1 to {_MOST_THREADS}, not {threads!r}")
+    return int(str(threads))
+
+
+def set_threads(threads: int | None) -> None:
+    """Set how many CPU threads one call may use.
+
+    None restores the default: ``PLANAR_XP_THREADS``, else every core that the process may use.
+
+    Examples
+    --------
+    >>> px.set_threads(1)
+    >>> px.set_threads(None)
+    """
+    global _chosen
+    _chosen = None if threads is None else _checked("threads", threads)
+
+
+def thread_count() -> int:
+    """The threads that the caller may use. Inside `run_tasks`, that is its share."""
+    if share := getattr(_local, "share", 0) or _chosen:
+        return share
+    if setting := os.environ.get("PLANAR_XP_THREADS"):
+        return _checked("PLANAR_XP_THREADS", setting)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_tasks(
+    task: Callable[[int], object],
+    total: int,
+    *,
+    lanes: int | None = None,
+    advance: Callable[[int, int], object] | None = None,
+) -> None:
+    """Run task(0) .. task(total - 1) on at most `lanes` threads, of which the caller is one.
+
+    An error or Ctrl-C ends the work as soon as the running tasks have returned.
+    """
+    threads = thread_count() if total > 1 else 1
+    lanes = max(1, min(threads, total, lanes or threads))
+    tickets, stopped = count(), False
+
+    def work(report: Callable[[int, int], object] | None = None) -> None:
+        nonlocal stopped
+        outer = getattr(_local, "share", 0)
+        _local.share = threads // lanes if lanes > 1 else outer
+        try:
+            while not stopped and (i := next(tickets)) < total:
+                task(i)
+                if report is not None:
+                    report(i + 1, total)
+        finally:
+            stopped = True
+            _local.share = outer
+
+    helpers = []
+    try:
+        try:
+            for _ in range(lanes - 1):
+                helpers.append(_pool.submit(work))
+        except RuntimeError:  # No new thread is to be had, as at interpreter exit.
+            pass
+        work(advance)
+    finally:
+        stopped = True
+        failures = [helper.exception() for helper in helpers if not helper.cancel()]
+    for failure in failures:
+        if failure is not None:
+            raise failure
