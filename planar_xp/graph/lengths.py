@@ -23,6 +23,7 @@ T = TypeVar("T")
 
 TOLERANCE = 2.0**-40
 _FEW_ROUNDINGS = 2.0**-50
+_JUST_OVER_HALF_ULP = 2.0**-53 + 2.0**-105
 
 
 def tolerance_of(dtype: np.dtype[np.generic]) -> float:
@@ -78,16 +79,19 @@ class Lengths:
             return self
         return self.with_values(np.where(open_arcs, self.values, np.inf))
 
-    def require_exact(self, *labels: Floats) -> None:
-        """Refuse integer lengths if distances or prices span 2^53, where sums start to round."""
+    def require_exact(self, dist: Floats) -> None:
+        """Refuse integer lengths so large that these sums along a tree may be off."""
         if not self.may_lose_exactness:
             return
-        most = max(x.max(initial=0, where=x < np.inf) for x in labels)
-        if most - min(x.min(initial=0) for x in labels) >= EXACT_LIMIT:
-            raise InputError(
-                "length: sums of these integers reach 2^53, where they stop being exact; "
-                "scale them down"
-            )
+        reached = dist < np.inf
+        if np.abs(dist[reached]).max(initial=0) >= EXACT_LIMIT:
+            raise inexact_error()
+        if self.has_negative:
+            tail, head = self.topology.tail, self.topology.head
+            used = reached[tail] & (self.values < np.inf)
+            label = np.where(reached, dist, 0).astype(np.int64)
+            if (label[tail[used]] + self.values[used].astype(np.int64) < label[head[used]]).any():
+                raise inexact_error()
 
     def forgiving(self, solve: Callable[["Lengths"], T]) -> T:
         """Run `solve`, with arcs lengthened just enough to lift cycles that rounding sank."""
@@ -107,13 +111,19 @@ class Lengths:
         return math.fsum(terms) < -slack
 
 
+def inexact_error() -> InputError:
+    return InputError(
+        "length: sums of these integers reach 2^53, where they stop being exact; scale them down"
+    )
+
+
 @inlined
 def sum_rounded_up(a: float, b: float) -> float:
-    """a + b if that is a float, else a float just above it."""
+    """a + b if that is a float, else the next float above it."""
     total = a + b
     b_part = total - a
     lost = (a - (total - b_part)) + (b - b_part)
-    return total + abs(total) * 2.0**-52 if lost > 0 else total
+    return total + abs(total) * _JUST_OVER_HALF_ULP if lost > 0 else total
 
 
 def grid_unit(span: float, bits: int) -> float:

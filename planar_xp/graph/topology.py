@@ -68,6 +68,15 @@ def neighbours(n: int, tail: Ints, head: Ints) -> Neighbours:
     return Neighbours(first, vertex[: first[-1]].copy())
 
 
+class Cache(dict[Hashable, Any]):
+    """It has no lock, which a fork could inherit held: racing threads build equal values."""
+
+    def cached(self, key: Hashable, build: Callable[[], T]) -> T:
+        if key not in self:
+            self.setdefault(key, build())
+        return self[key]
+
+
 @dataclass(eq=False)
 class Topology:
     """Shared by every `with_lengths` copy of a graph. Its arrays are never written to."""
@@ -78,13 +87,10 @@ class Topology:
     coords: Floats | None = None
     labels: Any = None
     faces: Ints | None = None
-    cache: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    cache: Cache = field(default_factory=Cache, repr=False)
 
     def cached(self, key: Hashable, build: Callable[[], T]) -> T:
-        # No lock, which a fork could inherit held: racing threads build equal values.
-        if key not in self.cache:
-            self.cache.setdefault(key, build())
-        return self.cache[key]
+        return self.cache.cached(key, build)
 
     @property
     def forward(self) -> Adjacency:
@@ -99,4 +105,4 @@ class Topology:
         return self.cached("neighbours", lambda: neighbours(self.n, self.tail, self.head))
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"cache": {}}
+        return self.__dict__ | {"cache": Cache()}

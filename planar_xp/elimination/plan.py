@@ -1,0 +1,213 @@
+"""The plan of an elimination: all that follows from topology alone.
+
+The matrix has a row per head and a column per tail. A front with pivots P and boundary B is
+
+    [ inside   inward ]     rows and columns P, then B.
+    [ outward  update ]
+
+The first three blocks stay in the factor, group after group. Updates pass to the next level
+through a pool.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling import Ints, filled, in_place, indices, inverse, offsets
+from ..graph.topology import Cache, Topology, bucket_sort
+from ..memory import require_memory
+from ..monitor import Monitor
+from ..separators.ordering import dissection_order
+from .etree import elimination_tree
+from .fronts import Fronts, Supernodes, build_fronts, supernodes, updates_to_eliminate
+from .grouping import group_fronts, largest_by
+
+
+class Group(NamedTuple):
+    """`size` fronts of one depth, padded to `p` pivots and `b` boundary vertices."""
+
+    size: int
+    p: int
+    b: int
+    children: int
+    depth: int
+    first_front: int
+    factor_start: int
+    pool_start: int
+    map_start: int
+
+
+class Layout(NamedTuple):
+    """By front: its padded sizes, and where its blocks and its children's maps start."""
+
+    p: Ints
+    b: Ints
+    inside: Ints
+    inward: Ints
+    outward: Ints
+    maps: Ints
+
+
+class Wiring(NamedTuple):
+    """How entries reach their fronts.
+
+    `place` runs beside `Fronts.boundary` and gives each vertex's row in the padded parent.
+    `maps` holds the inverse: for each child of a front, its row for each row of the front.
+    Arcs go to `cells` of the factor, parallel arcs to the same one: arc a to cells[cell_of[a]].
+    """
+
+    place: Ints
+    maps: Ints
+    cells: Ints
+    cell_of: Ints
+
+
+class Estimate(NamedTuple):
+    """The work before padding: entries of the factor, and updates to eliminate and to sweep."""
+
+    entries: int
+    updates: float
+    updates_per_source: float
+
+
+def estimate(nodes: Supernodes) -> Estimate:
+    p, b = nodes.pivots.astype(float), nodes.boundary.astype(float)
+    updates = updates_to_eliminate(nodes.pivots, nodes.boundary).sum()
+    return Estimate(int((p * (p + 2 * b)).sum()), float(updates), float((p * b).sum()))
+
+
+@in_place
+def _wire(
+    fronts: Fronts,
+    layout: Layout,
+    wiring: Wiring,
+    first_arc: Ints,
+    arcs: Ints,
+    tail: Ints,
+    head: Ints,
+    row: Ints,
+) -> None:
+    """Fills `place` and `maps`, and `cells` with one cell for each of `arcs`."""
+    for f in range(len(fronts.parent)):
+        p, b = layout.p[f], layout.b[f]
+        for i in range(fronts.first_pivot[f], fronts.first_pivot[f + 1]):
+            row[fronts.pivot[i]] = i - fronts.first_pivot[f]
+        for i in range(fronts.first_boundary[f], fronts.first_boundary[f + 1]):
+            row[fronts.boundary[i]] = p + i - fronts.first_boundary[f]
+        for k in range(fronts.first_child[f + 1] - fronts.first_child[f]):
+            c = fronts.child[fronts.first_child[f] + k]
+            for i in range(fronts.first_boundary[c], fronts.first_boundary[c + 1]):
+                wiring.place[i] = row[fronts.boundary[i]]
+                at = layout.maps[f] + k * (p + b) + wiring.place[i]
+                wiring.maps[at] = i - fronts.first_boundary[c]
+        for k in range(first_arc[f], first_arc[f + 1]):
+            i, j = row[head[arcs[k]]], row[tail[arcs[k]]]
+            if j >= p:
+                wiring.cells[k] = layout.inward[f] + i * b + j - p
+            elif i >= p:
+                wiring.cells[k] = layout.outward[f] + (i - p) * p + j
+            else:
+                wiring.cells[k] = layout.inside[f] + i * p + j
+
+
+class Plan:
+    """Fronts in groups, in the order of their elimination.
+
+    Attributes
+    ----------
+    members
+        The fronts, group by group.
+    group_of, position, update_start
+        By front: its group, its index there, and where its update lies in its level's pool.
+    front_of, row_of
+        By vertex: the front in which it is a pivot, and its row there.
+    """
+
+    def __init__(self, topology: Topology, nodes: Supernodes) -> None:
+        # Not the topology itself, which holds this plan: a cycle would delay freeing both.
+        self.n, self.tail, self.head = topology.n, topology.tail, topology.head
+        self.on_devices = Cache()
+        self.estimate = estimate(nodes)
+        self.fronts, self.front_of = build_fronts(topology.neighbours, nodes)
+        self.row_of = inverse(self.fronts.pivot) - self.fronts.first_pivot[self.front_of]
+        pivots, boundary = np.diff(self.fronts.first_pivot), np.diff(self.fronts.first_boundary)
+        self.group_of, depth = group_fronts(self.fronts.parent, pivots, boundary)
+        first_front, self.members = bucket_sort(self.group_of, len(depth))
+        self.position = inverse(self.members) - first_front[self.group_of]
+
+        size = np.diff(first_front).astype(np.int64)
+        p, b, children = (
+            largest_by(self.group_of, values, len(depth)).astype(np.int64)
+            for values in (pivots, boundary, np.diff(self.fronts.first_child))
+        )
+        factor, pool = offsets(size * p * (p + 2 * b)), offsets(size * b * b)
+        pool_start = pool[:-1] - pool[np.searchsorted(-depth, -depth)]
+        maps = offsets(size * children * (p + b))
+        columns = size, p, b, children, depth, first_front[:-1], factor[:-1], pool_start, maps[:-1]
+        self.groups = [Group(*row) for row in np.stack(columns, axis=1).tolist()]
+        self.factor_entries, self.map_entries = int(factor[-1]), int(maps[-1])
+        self.pool_entries = [
+            int((pool_start + size * b * b)[depth % 2 == side].max(initial=1)) for side in (0, 1)
+        ]
+        self.scratch_entries = int((size * p * np.maximum(p, b)).max(initial=0))
+        self.pivot_rows = int((size * p).sum())
+        self.padded_updates = float((size * updates_to_eliminate(p, b)).sum())
+
+        g, at = self.group_of, self.position
+        inward = factor[:-1] + size * p * p
+        self.update_start = pool_start[g] + at * (b * b)[g]
+        self.layout = Layout(
+            p[g],
+            b[g],
+            factor[g] + at * (p * p)[g],
+            inward[g] + at * (p * b)[g],
+            (inward + size * p * b)[g] + at * (p * b)[g],
+            maps[g] + at * (children * (p + b))[g],
+        )
+
+    def bytes_to_eliminate(self, itemsize: int) -> int:
+        entries = self.factor_entries + sum(self.pool_entries) + self.scratch_entries
+        return itemsize * (entries + len(self.tail) + self.pivot_rows)
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        tail, head = self.tail, self.head
+        require_memory("the elimination plan", 4 * self.map_entries + 40 * len(tail))
+        owner = np.minimum(self.front_of[tail], self.front_of[head])
+        first_arc, arcs = bucket_sort(owner, len(self.members))
+        cell, cell_of = np.empty(len(tail), np.int64), filled(len(tail))
+        wiring = Wiring(filled(len(self.fronts.boundary)), filled(self.map_entries), cell, cell_of)
+        _wire(self.fronts, self.layout, wiring, first_arc, arcs, tail, head, filled(self.n))
+        order = np.argsort(cell)
+        cell = cell[order]
+        is_new = np.diff(cell, prepend=-1) != 0
+        cell_of[arcs[order]] = np.cumsum(is_new, dtype=np.int32) - 1
+        return wiring._replace(cells=cell[is_new])
+
+    def pivot_row(self) -> Ints:
+        """Where each vertex stands among all padded pivots, in the order of elimination."""
+        first_row = offsets(self.layout.p[self.members])[inverse(self.members)]
+        return indices(first_row[self.front_of] + self.row_of)
+
+
+def supernodes_of(topology: Topology, monitor: Monitor) -> Supernodes:
+    """The first half of planning, which needs linear memory whatever the fill."""
+
+    def analyse() -> Supernodes:
+        with monitor.stage("order"):
+            order = dissection_order(topology)
+        with monitor.stage("plan"):
+            return supernodes(elimination_tree(topology.neighbours, order))
+
+    return topology.cached("supernodes", analyse)
+
+
+def plan_of(topology: Topology, monitor: Monitor) -> Plan:
+    def build() -> Plan:
+        nodes = supernodes_of(topology, monitor)
+        with monitor.stage("plan"):
+            require_memory("the elimination plan", 32 * int(nodes.boundary.sum(dtype=np.int64)))
+            return Plan(topology, nodes)
+
+    return topology.cached("plan", build)

@@ -1,0 +1,27 @@
+"""Predicted seconds, by which `auto` chooses. Only their ratios matter."""
+
+import math
+
+from ..elimination.plan import Estimate
+from ..graph.topology import Topology
+from ..threads import thread_count
+
+SECONDS_PER_ARC_READ = 8e-9
+_UPDATES_PER_SECOND = 1e10
+
+
+def dijkstra_seconds(topology: Topology, sources: int) -> float:
+    n, m = topology.n, len(topology.tail)
+    each = 3e-5 + 5e-9 * n * math.log2(n + 2) + 8e-9 * m
+    return each * math.ceil(sources / thread_count())
+
+
+def planning_seconds(topology: Topology) -> float:
+    if "supernodes" in topology.cache:
+        return 0.0
+    return 2e-3 + 2e-6 * topology.n + 1e-6 * len(topology.tail)
+
+
+def elimination_seconds(work: Estimate, n: int, sources: int) -> float:
+    updates = work.updates + 40 * work.entries + sources * (work.updates_per_source + 40 * n)
+    return 2e-3 + updates / (_UPDATES_PER_SECOND * thread_count())

@@ -1,0 +1,127 @@
+"""`distances`."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..backend.protocol import Backend
+from ..backend.registry import resolve
+from ..compiling import Floats, Ints
+from ..errors import TooLargeError
+from ..graph import checks
+from ..graph.arrays import Array
+from ..graph.graph import Graph, checked_graph
+from ..graph.lengths import Lengths
+from ..monitor import Monitor, Progress
+from ..search.dijkstra import search
+from ..search.tree import reachable_part
+from ..threads import run_tasks
+from .auto import oracle_is_cheaper
+from .nested_dissection import min_plus_factor
+from .queries import exactness_limit, fill_table, require_below
+from .single_source import METHODS, prices_for, solve_tree
+from .table import Table, chosen_targets
+
+# A search over fewer arcs spends most of its time holding the interpreter.
+_WORTH_A_THREAD = 4000
+
+
+def distances(
+    g: Graph,
+    sources: ArrayLike,
+    targets: ArrayLike | None = None,
+    *,
+    method: str = "auto",
+    backend: Any = None,
+    out: Array | None = None,
+    progress: Progress = None,
+) -> Array:
+    """The distances from each source (rows) to each target (columns; by default all).
+
+    Parameters
+    ----------
+    method : str
+        Any method of `shortest_paths`. "auto" takes whichever of "dijkstra" and
+        "nested-dissection" it predicts to be faster.
+    backend : str or array-API namespace, optional
+        Where matrix-shaped stages run, and the type of the result.
+    out : array, optional
+        A float64 array of the backend or of NumPy, to be filled and returned.
+    progress : bool or callable, optional
+        As in `shortest_paths`.
+
+    Raises
+    ------
+    NegativeCycleError
+        If a source reaches a negative cycle.
+
+    Examples
+    --------
+    >>> px.distances(px.Graph([0, 1], [1, 2], [4, -1]), [0, 1], [2, 0])
+    array([[ 3.,  0.],
+           [-1., inf]])
+    """
+    n, lengths, monitor = checked_graph(g).n, g._lengths, Monitor(progress)
+    starts, ends = checks.vertices("sources", sources, n), chosen_targets(targets, n)
+    checks.choice("method", method, METHODS)
+    chosen = resolve(backend, g._origin)
+    table = Table(out, (len(starts), n if ends is None else len(ends)), "float64", chosen)
+    if len(starts) == 0:
+        return table.out
+    if method == "auto" and len(starts) > 1:
+        method = "dijkstra"
+        if oracle_is_cheaper(lengths.topology, len(starts), monitor):
+            with suppress(TooLargeError):
+                _by_elimination(lengths, starts, ends, table, chosen, monitor)
+                return table.out
+    if method == "nested-dissection":
+        _by_elimination(lengths, starts, ends, table, chosen, monitor)
+    else:
+        _by_searches(lengths, starts, ends, method, table, chosen, monitor)
+    return table.out
+
+
+def _by_elimination(
+    lengths: Lengths,
+    sources: Ints,
+    targets: Ints | None,
+    table: Table,
+    backend: Backend,
+    monitor: Monitor,
+) -> None:
+    relevant = reachable_part(lengths, sources) if lengths.has_negative else lengths
+    factor = min_plus_factor(relevant, backend, "float64", monitor)
+    fill_table(factor, sources, targets, table, monitor)
+    require_below(table.array, exactness_limit(relevant, factor))
+
+
+def _by_searches(
+    lengths: Lengths,
+    sources: Ints,
+    targets: Ints | None,
+    method: str,
+    table: Table,
+    backend: Backend,
+    monitor: Monitor,
+) -> None:
+    forward, by_tail = lengths.topology.forward, lengths.by_tail
+    repriced = method == "dijkstra"
+    price = prices_for(lengths, np.unique(sources), backend, monitor) if repriced else None
+
+    def dist_from(source: Ints) -> Floats:
+        if not repriced:
+            return solve_tree(lengths, source, method, backend, Monitor())[0].dist
+        dist = search(forward, by_tail, source, Monitor(), price=price).dist
+        lengths.require_exact(dist)
+        return dist
+
+    def fill_row(row: int) -> None:
+        dist = dist_from(sources[row : row + 1])
+        table.set_row(row, dist if targets is None else dist[targets])
+
+    # Other methods can run long, and only the calling thread hears Ctrl-C.
+    lanes = None if repriced and backend.threaded and len(by_tail) > _WORTH_A_THREAD else 1
+    with monitor.stage("search"):
+        run_tasks(fill_row, len(sources), lanes=lanes, advance=monitor.advance)

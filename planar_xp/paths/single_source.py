@@ -1,0 +1,154 @@
+"""`shortest_paths` and `feasible_prices`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..backend.protocol import Backend
+from ..backend.registry import resolve
+from ..compiling import Floats, Ints, indices
+from ..graph import checks
+from ..graph.graph import Graph, checked_graph
+from ..graph.lengths import Lengths
+from ..monitor import Monitor, Progress
+from ..search.bellman_ford import BellmanFord
+from ..search.dijkstra import dijkstra
+from ..search.tree import Tree, arcs_down_to
+from .auto import auto_tree
+from .nested_dissection import nested_dissection
+
+Method: TypeAlias = Callable[[Lengths, Ints, Backend, Monitor], Tree]
+
+
+@dataclass(frozen=True, eq=False)
+class ShortestPaths:
+    """A shortest-path tree, as `shortest_paths` returns it.
+
+    Attributes
+    ----------
+    dist : ndarray
+        The distance to each vertex, ``inf`` if it cannot be reached.
+    parent_arc : ndarray
+        The last arc of the path to each vertex; -1 at the source and where `dist` is ``inf``.
+    method : str
+        The method that gave the answer.
+    stats : dict
+        Seconds per stage and counts of work.
+    """
+
+    dist: NDArray[np.float64]
+    parent_arc: NDArray[np.int64]
+    method: str
+    stats: dict[str, float]
+    _parent_arc: Ints = field(repr=False)
+    _tail: Ints = field(repr=False)
+    _source: int = field(repr=False)
+
+    def path(self, v: int) -> NDArray[np.int64]:
+        """The vertices from the source to `v`, or none if `v` cannot be reached."""
+        v = checks.vertex("v", v, len(self._parent_arc))
+        if self._parent_arc[v] < 0 and v != self._source:
+            return np.zeros(0, np.int64)
+        before = self._tail[arcs_down_to(self._parent_arc, self._tail, v)]
+        return np.append(before, v).astype(np.int64)
+
+
+def prices_for(
+    lengths: Lengths, sources: Ints, backend: Backend, monitor: Monitor
+) -> Floats | None:
+    """Prices for all that distinct `sources` reach, or None if no length is negative."""
+    if not lengths.has_negative:
+        return None
+    return auto_tree(lengths, sources, backend, monitor)[0].dist
+
+
+def _dijkstra(lengths: Lengths, sources: Ints, backend: Backend, monitor: Monitor) -> Tree:
+    price = prices_for(lengths, sources, backend, monitor)
+    return dijkstra(lengths.topology.forward, lengths.by_tail, sources, monitor, price=price)
+
+
+def _bellman_ford(lengths: Lengths, sources: Ints, backend: Backend, monitor: Monitor) -> Tree:
+    def solve(padded: Lengths) -> Tree:
+        search = BellmanFord(padded, sources)
+        search.run(monitor)
+        return search.tree(lengths)
+
+    return lengths.forgiving(solve)
+
+
+_NAMED: dict[str, Method] = {
+    "dijkstra": _dijkstra,
+    "bellman-ford": _bellman_ford,
+    "nested-dissection": nested_dissection,
+}
+METHODS = ("auto", *_NAMED)
+
+
+def solve_tree(
+    lengths: Lengths, sources: Ints, method: str, backend: Backend, monitor: Monitor
+) -> tuple[Tree, str]:
+    if checks.choice("method", method, METHODS) == "auto":
+        tree, method = auto_tree(lengths, sources, backend, monitor)
+    else:
+        tree = _NAMED[method](lengths, sources, backend, monitor)
+    lengths.require_exact(tree.dist)
+    return tree, method
+
+
+def shortest_paths(
+    g: Graph, source: int, *, method: str = "auto", backend: Any = None, progress: Progress = None
+) -> ShortestPaths:
+    """The shortest paths from one vertex to all others.
+
+    Parameters
+    ----------
+    method : str
+        "auto", "dijkstra", "bellman-ford" or "nested-dissection".
+    backend : str or array-API namespace, optional
+        Where matrix-shaped stages run. The result is on the host.
+    progress : bool or callable, optional
+        True draws a bar on standard error. A function is called with (stage, done, total).
+
+    Raises
+    ------
+    NegativeCycleError
+        If the source reaches a negative cycle.
+
+    Examples
+    --------
+    >>> result = px.shortest_paths(px.Graph([0, 0, 1], [1, 2, 2], [4, 3, -2]), 0)
+    >>> result.dist, result.path(2)
+    (array([0., 4., 2.]), array([0, 1, 2]))
+    """
+    source = checks.vertex("source", source, checked_graph(g).n)
+    monitor = Monitor(progress)
+    (dist, parent_arc), method = solve_tree(
+        g._lengths, indices([source]), method, resolve(backend, g._origin), monitor
+    )
+    public = parent_arc.astype(np.int64)
+    return ShortestPaths(dist, public, method, monitor.stats, parent_arc, g._topology.tail, source)
+
+
+def feasible_prices(
+    g: Graph, *, method: str = "auto", backend: Any = None, progress: Progress = None
+) -> NDArray[np.float64]:
+    """Prices p with ``p[tail] + length - p[head] >= 0`` on every arc.
+
+    They are the distances from an extra vertex with an arc of length 0 to all others.
+
+    Raises
+    ------
+    NegativeCycleError
+        If the graph has any negative cycle.
+
+    Examples
+    --------
+    >>> px.feasible_prices(px.Graph([0, 1], [1, 2], [-3, 1]))
+    array([ 0., -3., -2.])
+    """
+    everywhere = indices(np.arange(checked_graph(g).n))
+    chosen = resolve(backend, g._origin)
+    return solve_tree(g._lengths, everywhere, method, chosen, Monitor(progress))[0].dist

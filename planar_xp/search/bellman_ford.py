@@ -1,0 +1,148 @@
+"""Bellman-Ford with Tarjan's subtree disassembly.
+
+When a vertex improves, its descendants leave the tree and are not scanned until they improve
+too. An arc that would make a vertex its own descendant closes a negative cycle.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling import Floats, Ints, filled, in_place, inlined
+from ..errors import NegativeCycleError
+from ..graph.lengths import Lengths, sum_rounded_up
+from ..graph.topology import Adjacency
+from ..monitor import Monitor
+from .tree import Tree, arcs_at, arcs_down_to
+
+_ARCS_PER_SLICE = 1 << 22
+_NEXT, _PREVIOUS, _DEPTH, _QUEUED = range(4)
+_DETACHED = -1
+_FRONT, _WAITING, _SCANS, _ARCS = range(4)
+
+
+class _Labels(NamedTuple):
+    """The tree is a circular list in preorder through an extra root n, of depth 0.
+
+    `node` has a row per vertex, so that its fields share a cache line. `queue` is a ring.
+    """
+
+    dist: Floats
+    parent: Ints
+    node: Ints
+    queue: Ints
+    counters: Ints
+
+
+@inlined
+def _detach_subtree(node: Ints, v: np.uint32, u: np.uint32) -> bool:
+    """Unlink v and its descendants. Returns whether u is among them."""
+    x = np.uint32(node[v, _NEXT])
+    found = u == v
+    while node[x, _DEPTH] > node[v, _DEPTH]:
+        found |= x == u
+        node[x, _DEPTH] = _DETACHED
+        x = np.uint32(node[x, _NEXT])
+    before = np.uint32(node[v, _PREVIOUS])
+    node[before, _NEXT], node[x, _PREVIOUS] = x, before
+    return found
+
+
+@inlined
+def _attach(node: Ints, v: np.uint32, u: np.uint32) -> None:
+    after = np.uint32(node[u, _NEXT])
+    node[v, _NEXT], node[v, _PREVIOUS], node[v, _DEPTH] = after, u, node[u, _DEPTH] + 1
+    node[u, _NEXT] = node[after, _PREVIOUS] = v
+
+
+@in_place
+def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> int:
+    """Scan until `until` arcs have been read in all. Returns the end of a cycle, or -1."""
+    dist, parent, node, queue, counters = labels
+    front, waiting, scans, arcs = counters[_FRONT], counters[_WAITING], 0, counters[_ARCS]
+    while waiting and arcs < until:
+        u = np.uint32(queue[front])
+        front, waiting = front + 1 if front + 1 < len(queue) else 0, waiting - 1
+        node[u, _QUEUED] = 0
+        if node[u, _DEPTH] == _DETACHED:
+            continue
+        first, end = np.uint32(adjacency.first_out[u]), np.uint32(adjacency.first_out[u + 1])
+        scans, arcs, here = scans + 1, arcs + 1 + np.int64(end) - np.int64(first), dist[u]
+        for i in range(first, end):
+            v = np.uint32(adjacency.head[i])
+            if here + length[i] > dist[v] or length[i] == np.inf:
+                continue
+            label, attached = sum_rounded_up(here, length[i]), node[v, _DEPTH] != _DETACHED
+            # Rounding can swallow an ancestor's gain, so a detached vertex accepts a tie.
+            if label > dist[v] or (label == dist[v] and attached):
+                continue
+            if attached and _detach_subtree(node, v, u):
+                return i
+            dist[v], parent[v] = label, i
+            _attach(node, v, u)
+            if not node[v, _QUEUED]:
+                back = front + waiting
+                queue[back if back < len(queue) else back - len(queue)] = v
+                node[v, _QUEUED] = 1
+                waiting += 1
+    counters[_FRONT], counters[_WAITING], counters[_ARCS] = front, waiting, arcs
+    counters[_SCANS] += scans
+    return -1
+
+
+@in_place
+def _sum_along_tree(node: Ints, parent: Ints, length: Floats, dist: Floats, path: Floats) -> None:
+    """`path` holds the distances along the current root path, by depth."""
+    v = node[len(dist), _NEXT]
+    while v != len(dist):
+        depth = node[v, _DEPTH]
+        dist[v] = path[depth] = path[depth - 1] + length[parent[v]] if parent[v] >= 0 else 0.0
+        v = node[v, _NEXT]
+
+
+class BellmanFord:
+    """A search from distinct `sources`, all at distance 0, that can pause and go on."""
+
+    def __init__(self, lengths: Lengths, sources: Ints) -> None:
+        self._lengths = lengths
+        n = lengths.topology.n
+        node, queue, dist = filled((n + 1, 4), 0), filled(n), np.full(n, np.inf)
+        ring = np.append(sources, n)
+        node[:, _DEPTH] = _DETACHED
+        node[ring, _NEXT], node[ring, _PREVIOUS] = np.roll(ring, -1), np.roll(ring, 1)
+        node[sources, _DEPTH] = node[sources, _QUEUED] = 1
+        node[n, _DEPTH] = dist[sources] = 0
+        queue[: len(sources)] = sources
+        counters = np.array([0, len(sources), 0, 0], np.int64)
+        self._labels = _Labels(dist, filled(n), node, queue, counters)
+
+    def run(self, monitor: Monitor, budget: float = math.inf) -> bool:
+        """Read about `budget` more arcs. Returns whether the search has finished."""
+        topology, counters = self._lengths.topology, self._labels.counters
+        before = counters.copy()
+        with monitor.stage("bellman_ford"):
+            while counters[_WAITING] and counters[_ARCS] - before[_ARCS] < budget:
+                until = int(min(counters[_ARCS] + _ARCS_PER_SLICE, before[_ARCS] + budget + 1))
+                closing = _scan(topology.forward, self._lengths.by_tail, self._labels, until)
+                if closing >= 0:
+                    raise NegativeCycleError(self._cycle(topology.forward.arc[closing]))
+                # The total is unknown; this fraction grows towards 1.
+                monitor.advance(until, until + 8 * len(topology.tail))
+        monitor.count("scans", int(counters[_SCANS] - before[_SCANS]))
+        monitor.count("arcs_read", int(counters[_ARCS] - before[_ARCS]))
+        return not counters[_WAITING]
+
+    def tree(self, real: Lengths) -> Tree:
+        """The finished tree, with the `real` lengths summed along it."""
+        dist, parent, node = self._labels[:3]
+        _sum_along_tree(node, parent, real.by_tail, dist, np.empty(len(dist) + 1))
+        return Tree(dist, arcs_at(real.topology.forward, parent))
+
+    def _cycle(self, closing: int) -> Ints:
+        topology = self._lengths.topology
+        parent_arc = arcs_at(topology.forward, self._labels.parent)
+        down = arcs_down_to(
+            parent_arc, topology.tail, topology.tail[closing], topology.head[closing]
+        )
+        return np.append(down, closing)

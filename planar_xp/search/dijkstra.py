@@ -1,0 +1,105 @@
+"""The project's one Dijkstra."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling import Bools, Floats, Ints, Numbers, filled, in_place
+from ..graph.topology import Adjacency
+from ..monitor import Monitor
+from .heap import Heap, new_heap, pop, push
+from .tree import Tree, arcs_at
+
+_SCANS_PER_SLICE = 1 << 19
+
+
+class Frontier(NamedTuple):
+    """A search under way. `parent` holds positions in the adjacency, not arc ids."""
+
+    dist: Numbers
+    parent: Ints
+    settled: Bools
+    heap: Heap
+
+
+@in_place
+def enqueue(frontier: Frontier, price: Numbers, sources: Ints) -> int:
+    """Queue `sources` at the labels that they have, and return the size of the heap."""
+    size = 0
+    for v in sources:
+        key = frontier.dist[v] - price[v] if len(price) else frontier.dist[v]
+        size = push(frontier.heap, size, key, v)
+    return size
+
+
+@in_place
+def settle(
+    adjacency: Adjacency,
+    length: Numbers,
+    price: Numbers,
+    frontier: Frontier,
+    size: int,
+    target: int,
+    most: int,
+) -> tuple[int, int]:
+    """Scan up to `most` vertices, stopping at `target`. Returns the heap's size and the scans.
+
+    Labels are sums of real lengths. Prices, if there are any, only set the order.
+    """
+    dist, parent, settled, heap = frontier
+    scans = 0
+    while size and scans < most:
+        u = np.uint32(heap.item[0])
+        size = pop(heap, size)
+        if settled[u]:
+            continue
+        settled[u] = True
+        scans += 1
+        if u == target:
+            return 0, scans
+        here = dist[u]
+        for i in range(np.uint32(adjacency.first_out[u]), np.uint32(adjacency.first_out[u + 1])):
+            v = np.uint32(adjacency.head[i])
+            label = here + length[i]
+            if label < dist[v] and not settled[v]:
+                dist[v], parent[v] = label, i
+                size = push(heap, size, label - price[v] if len(price) else label, v)
+    return size, scans
+
+
+def search(
+    adjacency: Adjacency,
+    length: Floats,
+    sources: Ints,
+    monitor: Monitor,
+    *,
+    price: Floats | None = None,
+    target: int = -1,
+) -> Frontier:
+    """Search from `sources`, all at distance 0. `length` is in the order of `adjacency`."""
+    n = len(adjacency.first_out) - 1
+    price = np.zeros(0) if price is None else price
+    heap = new_heap(len(length) + len(sources))
+    frontier = Frontier(np.full(n, np.inf), filled(n), np.zeros(n, bool), heap)
+    frontier.dist[sources] = 0
+    size, done = enqueue(frontier, price, sources), 0
+    while size:
+        size, scans = settle(adjacency, length, price, frontier, size, target, _SCANS_PER_SLICE)
+        done += scans
+        monitor.advance(done, n)
+    monitor.count("scans", done)
+    return frontier
+
+
+def dijkstra(
+    adjacency: Adjacency,
+    length: Floats,
+    sources: Ints,
+    monitor: Monitor,
+    *,
+    price: Floats | None = None,
+    target: int = -1,
+) -> Tree:
+    with monitor.stage("dijkstra"):
+        frontier = search(adjacency, length, sources, monitor, price=price, target=target)
+        return Tree(frontier.dist, arcs_at(adjacency, frontier.parent))
