@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
-Floats: TypeAlias = NDArray[np.floating[Any]]
+Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Numbers: TypeAlias = NDArray[Any]
 
@@ -58,7 +58,7 @@ def filled(size: int | tuple[int, ...], value: int = -1) -> Ints:
 
 def indices(values: Any) -> Ints:
     """`values` as an index array that compiled code accepts."""
-    return np.require(values, np.int32, "CW")
+    return np.require(values, np.int32, ("C", "W"))
 
 
 def offsets(counts: Any) -> Ints:

@@ -6,13 +6,13 @@ import numpy as np
 
 from planar_xp.backend.protocol import Backend
 from planar_xp.backend.semiring import MIN_PLUS
-from planar_xp.compiling import Floats
+from planar_xp.compiling import Numbers
 
 from .kernels import MinPlusKernels
 
 
 class _NumpyBackend(Backend):
-    def empty(self, shape: int | tuple[int, ...], dtype: str) -> Floats:
+    def empty(self, shape: int | tuple[int, ...], dtype: str) -> Numbers:
         """Aligned to a cache line, so that no vector straddles two."""
         itemsize, size = np.dtype(dtype).itemsize, int(np.prod(shape))
         spare = np.empty(size + 64 // itemsize, dtype)

@@ -7,7 +7,7 @@ import numpy as np
 
 from planar_xp.backend.array_kernels import ArrayKernels
 from planar_xp.backend.protocol import Entries, Updates
-from planar_xp.compiling import Floats, Ints
+from planar_xp.compiling import Numbers, Ints
 from planar_xp.threads import run_tasks, thread_count
 
 from . import loops
@@ -42,9 +42,9 @@ def _share_product(loop: Callable[[int, int], None], batch: int, m: int, k: int,
 class MinPlusKernels(ArrayKernels):
     def product(
         self,
-        out: Floats,
-        left: Floats,
-        right: Floats,
+        out: Numbers,
+        left: Numbers,
+        right: Numbers,
         *,
         select: Ints | None = None,
         accumulate: bool = False,
@@ -54,18 +54,18 @@ class MinPlusKernels(ArrayKernels):
         _share_product(loop, len(out), out.shape[1], left.shape[2], out.shape[2])
 
     def sweep(
-        self, state: Floats, start: int, left: Floats, select: Ints | None, rows: Ints, seeds: Ints
+        self, state: Numbers, start: int, left: Numbers, select: Ints | None, rows: Ints, seeds: Ints
     ) -> None:
         chosen = _EVERY if select is None else select
         loop = partial(typed(loops.sweep, state.dtype), state, start, left, chosen, rows, seeds)
         _share_product(loop, len(rows), left.shape[1], left.shape[2], state.shape[1])
 
-    def close(self, blocks: Floats, pivot_loops: Floats, /) -> None:
+    def close(self, blocks: Numbers, pivot_loops: Numbers, /) -> None:
         loop = partial(typed(loops.close, blocks.dtype), blocks, pivot_loops)
         _share(loop, len(blocks), blocks.size * 4 * (blocks.shape[1] + _UPDATES_PER_COPY))
 
     def assemble(
-        self, out: Floats, entries: Entries, updates: Updates, rows: Ints, columns: Ints
+        self, out: Numbers, entries: Entries, updates: Updates, rows: Ints, columns: Ints
     ) -> None:
         def loop(begin: int, end: int) -> None:
             scratch = np.empty((2, out.shape[2] + 1), np.int32)
@@ -75,10 +75,10 @@ class MinPlusKernels(ArrayKernels):
 
         _share(loop, len(out), out.size * _UPDATES_PER_COPY)
 
-    def gather(self, state: Floats, start: int, rows: Ints) -> None:
+    def gather(self, state: Numbers, start: int, rows: Ints) -> None:
         loop = partial(typed(loops.gather, state.dtype), state, start, rows)
         _share(loop, len(rows), len(rows) * state.shape[1] * _UPDATES_PER_COPY)
 
-    def read_out(self, state: Floats, rows: Ints, out: Floats, out_rows: Ints) -> None:
+    def read_out(self, state: Numbers, rows: Ints, out: Numbers, out_rows: Ints) -> None:
         loop = partial(typed(loops.read_out, state.dtype), state, rows, out, out_rows)
         _share(loop, len(rows), len(rows) * len(out_rows) * _UPDATES_PER_COPY)

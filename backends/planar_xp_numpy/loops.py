@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numba import from_dtype, types
 
-from planar_xp.compiling import Floats, Ints, in_place, inlined, inner
+from planar_xp.compiling import Numbers, Ints, in_place, inlined, inner
 
 from .simd import PANEL_BYTES, TILE_ROWS, copy_row, relax_row, stack_panel, tile
 
@@ -28,7 +28,7 @@ def _multiply(
     out_stride: int,
     seed: int,
     seed_stride: int,
-    left: Floats,
+    left: Numbers,
     right: int,
     right_stride: int,
     right_rows: Ints,
@@ -63,7 +63,7 @@ def _multiply(
 
 
 def product(
-    out: Floats, left: Floats, right: Floats, select: Ints, accumulate: bool, begin: int, end: int
+    out: Numbers, left: Numbers, right: Numbers, select: Ints, accumulate: bool, begin: int, end: int
 ) -> None:
     """An item is a tile's height of rows, so that threads can share one large product."""
     m, n = out.shape[1:]
@@ -87,9 +87,9 @@ def product(
 
 
 def sweep(
-    state: Floats,
+    state: Numbers,
     start: int,
-    left: Floats,
+    left: Numbers,
     select: Ints,
     rows: Ints,
     seeds: Ints,
@@ -115,7 +115,7 @@ def sweep(
         )
 
 
-def close(blocks: Floats, loops: Floats, begin: int, end: int) -> None:
+def close(blocks: Numbers, loops: Numbers, begin: int, end: int) -> None:
     """Floyd-Warshall."""
     size, stride = blocks.shape[1], blocks.strides[1]
     width = PANEL_BYTES // blocks.itemsize
@@ -133,10 +133,10 @@ def close(blocks: Floats, loops: Floats, begin: int, end: int) -> None:
 
 
 def assemble(
-    out: Floats,
+    out: Numbers,
     cells: Ints,
-    values: Floats,
-    pool: Floats,
+    values: Numbers,
+    pool: Numbers,
     start: Ints,
     stride: Ints,
     rows: Ints,
@@ -174,7 +174,7 @@ def assemble(
                         out[to] = update if update < out[to] else out[to]
 
 
-def gather(state: Floats, start: int, rows: Ints, begin: int, end: int) -> None:
+def gather(state: Numbers, start: int, rows: Ints, begin: int, end: int) -> None:
     columns, size = state.shape[1], state.itemsize
     for i in range(begin, end):
         for j in range(columns):
@@ -189,7 +189,7 @@ def gather(state: Floats, start: int, rows: Ints, begin: int, end: int) -> None:
                 )
 
 
-def read_out(state: Floats, rows: Ints, out: Floats, out_rows: Ints, begin: int, end: int) -> None:
+def read_out(state: Numbers, rows: Ints, out: Numbers, out_rows: Ints, begin: int, end: int) -> None:
     for first in range(begin, end, _TARGETS_AT_ONCE):
         for j in range(len(out_rows)):
             row = np.uint64(out_rows[j])

@@ -69,14 +69,15 @@ def vertices(name: str, values: Any, n: int) -> Ints:
     return array.astype(np.int32, order="C")
 
 
-def lengths(name: str, array: NDArray[Any], m: int) -> Floats:
-    """A private float64 copy of one length per arc."""
+def lengths(name: str, values: Any, m: int) -> tuple[Floats, np.dtype[Any]]:
+    """A private float64 copy of one length per arc, and the type that they came in."""
+    array = numeric(name, values)
     if array.shape != (m,):
         raise InputError(f"{name} must have one entry per arc, ({m},), not shape {array.shape}")
     if m == 0:
-        return np.zeros(0)
+        return np.zeros(0), array.dtype
     least, most = array.min().item(), array.max().item()
-    if array.dtype.kind in "iu" and max(-least, most) > EXACT_LIMIT:
+    if not -EXACT_LIMIT < least <= most < EXACT_LIMIT and _has_inexact_integer(values, array):
         raise InputError(f"{name} holds an integer too large to be exact (the limit is 2^53)")
     result = array.astype(np.float64, order="C")
     if not -MAX_LENGTH <= least <= most <= MAX_LENGTH:
@@ -86,7 +87,15 @@ def lengths(name: str, array: NDArray[Any], m: int) -> Floats:
                 f"{name}[{bad[0]}] is {result[bad[0]]}; "
                 f"a length is a number within ±{MAX_LENGTH:g}, or inf to close the arc"
             )
-    return result
+    return result, array.dtype
+
+
+def _has_inexact_integer(values: Any, array: NDArray[Any]) -> bool:
+    if array.dtype.kind in "iu":
+        return max(-array.min().item(), array.max().item()) > EXACT_LIMIT
+    # Beside a float in a list, NumPy has already rounded it.
+    listed = values if isinstance(values, list | tuple) else ()
+    return any(isinstance(x, int | np.integer) and abs(int(x)) > EXACT_LIMIT for x in listed)
 
 
 def coordinates(name: str, values: Any, n: int | None) -> Floats:

@@ -59,9 +59,8 @@ class Graph:
 
     def _attach(self, topology: Topology, length: Array | None) -> None:
         m = len(topology.tail)
-        given = np.ones(m) if length is None else checks.numeric("length", length)
-        values = checks.lengths("length", given, m)
-        self._lengths = Lengths(topology, values, tolerance_of(given.dtype))
+        values, dtype = checks.lengths("length", np.ones(m) if length is None else length, m)
+        self._lengths = Lengths(topology, values, tolerance_of(dtype))
         self._origin = origin_of(length)
 
     @property
@@ -250,9 +249,9 @@ def _topology(tail: Any, head: Any, n: int | None, coords: Any, labels: Any) -> 
 
 
 def _label_array(labels: Any) -> NDArray[Any]:
-    if isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuU":
-        if (labels[1:] > labels[:-1]).all() or len(np.unique(labels)) == len(labels):
-            return labels.copy()
+    plain = isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuU"
+    if plain and ((labels[1:] > labels[:-1]).all() or len(np.unique(labels)) == len(labels)):
+        return np.array(labels)
     try:
         names = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
         counts = Counter(names)

@@ -78,7 +78,7 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
             if label > dist[v] or (label == dist[v] and attached):
                 continue
             if attached and _detach_subtree(node, v, u):
-                return i
+                return int(np.int64(i))
             dist[v], parent[v] = label, i
             _attach(node, v, u)
             if not node[v, _QUEUED]:

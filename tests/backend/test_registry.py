@@ -1,0 +1,42 @@
+import array_api_strict as strict
+import numpy as np
+import pytest
+
+import planar_xp as px
+from planar_xp.backend import registry
+
+G = px.Graph([0], [1], [2.0])
+DEVICE = strict.Device("device1")
+ON_DEVICE = G.with_lengths(strict.asarray([2.0], device=DEVICE))
+
+
+def test_the_default_follows_the_environment_and_then_the_lengths(monkeypatch):
+    assert isinstance(px.distances(G, [0]), np.ndarray)
+    assert px.distances(ON_DEVICE, [0]).device == DEVICE
+    monkeypatch.setenv("PLANAR_XP_BACKEND", "numpy")
+    assert isinstance(px.distances(ON_DEVICE, [0]), np.ndarray)
+    assert px.distances(ON_DEVICE, [0], backend=strict).device == DEVICE
+
+
+def test_a_namespace_gets_the_array_api_kernels():
+    assert registry.resolve("numpy", None).tuned
+    assert not registry.resolve(np, None).tuned
+    assert px.DistanceOracle(G, backend=np).distances([0]).tolist() == [[0, 2]]
+
+
+def test_a_backend_asked_for_by_name_never_falls_back(monkeypatch):
+    class Broken:
+        def load(self):
+            raise RuntimeError("no driver")
+
+    installed = registry._installed() | {"broken": Broken()}
+    monkeypatch.setattr(registry, "_installed", lambda: installed)
+    monkeypatch.setattr(registry, "_BEST_FIRST", ("broken", "numpy"))
+    with pytest.raises(px.BackendUnavailableError, match="no driver"):
+        px.shortest_paths(G, 0, backend="broken")
+    with pytest.raises(px.BackendUnavailableError, match="not installed"):
+        px.shortest_paths(G, 0, backend="abacus")
+    with pytest.raises(px.InputError, match="backend"):
+        px.shortest_paths(G, 0, backend=3)
+    assert "broken" not in px.available_backends()
+    assert registry.resolve("auto", None).name == "numpy"

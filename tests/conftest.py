@@ -1,0 +1,38 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from planar_xp.elimination import closure, fronts, grouping
+from planar_xp.paths import queries
+from planar_xp_numpy import kernels
+from support.backends import TARGETS
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_outside(monkeypatch):
+    monkeypatch.delenv("PLANAR_XP_BACKEND", raising=False)
+
+
+@pytest.fixture(params=TARGETS, ids=lambda target: target.name)
+def target(request):
+    """Runs a test on every backend."""
+    return request.param
+
+
+@pytest.fixture
+def small_cases(monkeypatch):
+    """Turns the base cases down, so that small graphs meet what large ones do."""
+    monkeypatch.setattr(fronts, "MERGE_EAGERNESS", 0.0)
+    monkeypatch.setattr(grouping, "BATCH_COST", 2000.0)
+    monkeypatch.setattr(closure, "LARGEST_CLOSED_WHOLE", 2)
+    monkeypatch.setattr(queries, "_WIDEST_BLOCK", 5)
+    monkeypatch.setattr(kernels, "_SMALLEST_TASK", 1 << 13)

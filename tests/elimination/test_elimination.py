@@ -1,0 +1,70 @@
+import numpy as np
+from hypothesis import given, settings
+
+import planar_xp as px
+from planar_xp.backend.registry import resolve
+from planar_xp.backend.semiring import PLUS_TIMES
+from planar_xp.compiling import indices
+from planar_xp.elimination.etree import elimination_tree
+from planar_xp.elimination.factor import Factor
+from planar_xp.elimination.fronts import MOST_CHILDREN
+from planar_xp.elimination.plan import plan_of
+from planar_xp.elimination.routes import descent
+from planar_xp.elimination.sweeps import solve_everywhere
+from planar_xp.monitor import Monitor
+from planar_xp.separators import metis
+from support.graphs import random_graph, seeds
+
+
+@given(seeds)
+def test_predicted_fill_is_that_of_star_mesh_steps(seed):
+    g = random_graph(seed)
+    order = indices(np.random.default_rng(seed).permutation(g.n))
+    tree = elimination_tree(g._topology.neighbours, order)
+    joined = np.zeros((g.n, g.n), bool)
+    joined[g.tail, g.head] = joined[g.head, g.tail] = True
+    joined = joined[np.ix_(tree.order, tree.order)]
+    for k in range(g.n):
+        later = k + 1 + np.flatnonzero(joined[k, k + 1 :])
+        joined[np.ix_(later, later)] = True
+        assert tree.degree[k] == len(later)
+        assert tree.parent[k] == (later[0] if len(later) else -1)
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_the_same_driver_solves_linear_systems(target, small_cases, seed):
+    g, random = random_graph(seed, most=25), np.random.default_rng(seed)
+    values = random.uniform(-1, 1, len(g.tail)) / (1 + np.bincount(g.head)[g.head])
+    matrix, rhs = np.eye(g.n), random.random((g.n, 3))
+    np.subtract.at(matrix, (g.head, g.tail), values)
+    plan = plan_of(g._topology, Monitor())
+    factor = Factor(plan, target.backend, PLUS_TIMES, values, "float64", Monitor())
+    solution = px.to_numpy(solve_everywhere(factor, indices(np.arange(g.n)), rhs))
+    np.testing.assert_allclose(matrix @ solution, rhs, atol=1e-12)
+
+
+def test_a_large_family_is_joined_in_a_shallow_tree(target):
+    leaves = np.arange(1, 3000)
+    g = px.Graph.undirected(0 * leaves, leaves, leaves)
+    plan = plan_of(g._topology, Monitor())
+    assert max(group.children for group in plan.groups) == MOST_CHILDREN
+    assert len(plan.groups) < 30
+    found = px.DistanceOracle(target.graph(g), backend=target.argument).distances([1])
+    assert np.array_equal(px.to_numpy(found)[0, 2:], 1 + leaves[1:])
+
+
+def test_a_large_grid_takes_few_calls_little_padding_and_few_fronts_per_target():
+    g = px.generators.grid(512)
+    stats = px.DistanceOracle(g).stats
+    assert stats["kernel_calls"] < 3000
+    assert stats["updates"] < 2 * stats["useful_updates"]
+    route = descent(plan_of(g._topology, Monitor()), resolve("numpy", None), indices([1000]))
+    assert len(route.fronts) < 40 < stats["fronts"] / 100
+
+
+def test_metis_gives_the_same_order_in_a_process_of_its_own(monkeypatch):
+    graph = px.generators.grid(20)._topology.neighbours
+    here = metis.metis_order(graph)
+    monkeypatch.setattr(metis, "_LARGEST_IN_PROCESS", 0)
+    assert np.array_equal(metis.metis_order(graph), here)

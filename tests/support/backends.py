@@ -1,0 +1,36 @@
+"""The backends that tests run on."""
+
+from typing import Any, NamedTuple
+
+import array_api_strict as strict
+import numpy as np
+
+import planar_xp as px
+from planar_xp.backend.registry import resolve
+from planar_xp.graph.arrays import Origin
+
+
+class Target(NamedTuple):
+    name: str
+    argument: Any
+    origin: Origin | None = None
+
+    @property
+    def backend(self):
+        return resolve(self.argument, self.origin)
+
+    @property
+    def is_tuned(self):
+        return isinstance(self.argument, str)
+
+    def put(self, host):
+        return self.backend.upload(np.array(host))
+
+    def graph(self, g):
+        """`g` with its lengths on the device, which is how a device is chosen."""
+        return g.with_lengths(self.put(g.length))
+
+
+# device1 refuses to mix with host arrays, so a stray transfer fails there as on a GPU.
+TARGETS = [Target(name, name) for name in px.available_backends()]
+TARGETS.append(Target("strict-device1", strict, Origin(strict, strict.Device("device1"))))

@@ -1,0 +1,63 @@
+"""The public names, the examples in docstrings and docs, and the direction of imports."""
+
+import ast
+import doctest
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import planar_xp as px
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["graph", "backend", "embedding", "search", "separators", "mssp", "monge", "elimination", "ddg", "paths"]
+LAYERS += ["applications", "io", "interop", "csgraph", "plot", "cli"]
+
+
+def test_all_lists_every_public_function_and_class():
+    names = [name for name, value in vars(px).items() if callable(value) and name[0] != "_"]
+    assert set(names) <= set(px.__all__)
+    assert all(getattr(px, name).__doc__ for name in px.__all__)
+
+
+@pytest.mark.parametrize("name", px.__all__)
+def test_docstring_examples(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    value, runner = getattr(px, name), doctest.DocTestRunner()
+    members = getattr(value, "__all__", []) if inspect.ismodule(value) else []
+    for documented in [value, *(getattr(value, member) for member in members)]:
+        for example in doctest.DocTestFinder().find(documented, name, globs={"px": px, "np": np}):
+            assert runner.run(example).failed == 0
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.name
+)
+def test_code_in_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(encoding="utf-8"), {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(block, names)
+    for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+        assert (page.parent / link).exists()
+
+
+def test_a_folder_imports_only_from_those_above_it():
+    package = Path(px.__file__).parent
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module:
+                used = node.module.partition(".")[0]
+                if used in LAYERS and not parts[0].startswith("__"):
+                    assert parts[0] in LAYERS[LAYERS.index(used) :], f"{path} imports {used}"
+
+
+def test_importing_loads_no_heavy_library():
+    code = "import planar_xp, sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy.sparse", "pymetis", "networkx", "click", "tqdm", "cupy"} & set(loaded)
