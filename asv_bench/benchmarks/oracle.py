@@ -1,0 +1,114 @@
+"""The distance oracle: building it, giving it new lengths, and querying it."""
+
+import numpy as np
+
+import planar_xp as px
+
+from . import peers
+from .families import LARGE, SMALL, bare, graph, some_vertices
+from .race import BACKENDS, Job, _Race, finished
+
+
+def scipy_from_256(case: str, side: int) -> Job:
+    g = graph(case, side)
+    return peers.scipy_dijkstra(g, some_vertices(g, 256))
+
+
+class ManySources(_Race):
+    title = "256 sources to all, oracle ready, `out=`"
+    goals = {"grid": 20, "delaunay": 20}
+    peers = ("scipy",)
+    scipy = staticmethod(scipy_from_256)
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(case, side)
+        oracle, sources = px.DistanceOracle(g, backend=backend), some_vertices(g, 256)
+        out = oracle.distances(sources)
+        return lambda: oracle.distances(sources, out=out)
+
+
+class ManySourcesFromArrays(_Race):
+    title = "256 sources to all, from bare arrays"
+    goals = {"grid": 4, "delaunay": 4}
+    peers = ("scipy",)
+    scipy = staticmethod(scipy_from_256)
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(case, side)
+        return lambda: px.distances(bare(g), some_vertices(g, 256), backend=backend)
+
+
+class NewLengths(_Race):
+    title = "`with_lengths`"
+    goals = {"grid": 5, "delaunay": 5}
+    peers = ("routingkit",)
+    same_answer = False
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(case, side)
+        oracle = px.DistanceOracle(g, backend=backend)
+        return lambda: oracle.with_lengths(g.length)
+
+    def routingkit(self, case: str, side: int) -> Job:
+        metric, weights = peers.routingkit_metric(graph(case, side))
+        return lambda: metric.reset(weights)
+
+
+class Pairs(_Race):
+    title = "10,000 random pairs"
+    goals = {"grid": 5, "delaunay": 5}
+    peers = ("routingkit",)
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(case, side)
+        oracle = px.DistanceOracle(g, backend=backend)
+        return lambda: oracle.pairs(some_vertices(g, 10_000), some_vertices(g, 10_000, 1))
+
+    def routingkit(self, case: str, side: int) -> Job:
+        import routingkit_cch
+
+        g = graph(case, side)
+        query = routingkit_cch.CCHQuery(peers.routingkit_metric(g)[0])
+        pairs = np.c_[some_vertices(g, 10_000), some_vertices(g, 10_000, 1)].tolist()
+        return lambda: [query.run(s, t).distance for s, t in pairs]
+
+
+class Table(_Race):
+    title = "a 1,000 × 1,000 table"
+    goals = {"grid": 20, "delaunay": 20}
+    peers = ("routingkit",)
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(case, side)
+        oracle = px.DistanceOracle(g, backend=backend)
+        return lambda: oracle.distances(some_vertices(g, 1000), some_vertices(g, 1000, 1))
+
+    def routingkit(self, case: str, side: int) -> Job:
+        import routingkit_cch
+
+        g = graph(case, side)
+        targets = some_vertices(g, 1000, 1).tolist()
+        query = routingkit_cch.CCHOneToMany(peers.routingkit_metric(g)[0], targets)
+        return lambda: [query.distances_from(s) for s in some_vertices(g, 1000).tolist()]
+
+
+class Construction:
+    params = (["grid", "delaunay"], [SMALL, LARGE, 2 * LARGE], BACKENDS)
+    param_names = ("family", "side", "backend")
+    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 3, 10.0), 1, 0
+
+    def setup(self, family: str, side: int, backend: str) -> None:
+        px.DistanceOracle(graph(family, SMALL), backend=backend)
+        self.g = graph(family, side)
+
+    def time_build(self, family: str, side: int, backend: str) -> None:
+        finished(px.DistanceOracle(self.g, backend=backend))
+
+    def peakmem_build(self, family: str, side: int, backend: str) -> None:
+        px.DistanceOracle(self.g, backend=backend)
+
+    def track_kernel_calls(self, family: str, side: int, backend: str) -> float:
+        return px.DistanceOracle(self.g, backend=backend).stats["kernel_calls"]
+
+    def track_updates(self, family: str, side: int, backend: str) -> float:
+        return px.DistanceOracle(self.g, backend=backend).stats["updates"]

@@ -1,0 +1,54 @@
+"""Other libraries, each given the graph in its own form before the clock starts."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph
+
+import planar_xp as px
+
+from .race import Job
+
+
+def scipy_dijkstra(g: px.Graph, sources: Any) -> Job:
+    matrix = g.to_scipy()
+    return lambda: csgraph.dijkstra(matrix, indices=sources)
+
+
+def igraph_bellman_ford(g: px.Graph) -> Job:
+    import igraph
+
+    graph = igraph.Graph(g.n, np.c_[g.tail, g.head], directed=True)
+    length = g.length.tolist()
+    return lambda: graph.distances(0, weights=length, algorithm="bellman_ford")[0]
+
+
+def rustworkx_bellman_ford(g: px.Graph) -> Job:
+    import rustworkx
+
+    graph = rustworkx.PyDiGraph()
+    graph.add_nodes_from(range(g.n))
+    graph.add_edges_from(
+        list(zip(g.tail.tolist(), g.head.tolist(), g.length.tolist(), strict=True))
+    )
+
+    def run() -> np.ndarray:
+        found = rustworkx.digraph_bellman_ford_shortest_path_lengths(graph, 0, float)
+        dist = np.where(np.arange(g.n), np.inf, 0)
+        dist[list(found.keys())] = list(found.values())
+        return dist
+
+    return run
+
+
+def routingkit_metric(g: px.Graph) -> tuple[Any, list[int]]:
+    """A customised contraction hierarchy on a METIS order, and its weights."""
+    import pymetis
+    import routingkit_cch
+
+    pattern = g.with_lengths(np.ones(len(g.tail))).to_scipy()
+    pattern = pattern + pattern.T
+    order = pymetis.nested_dissection(pymetis.CSRAdjacency(pattern.indptr, pattern.indices))[0]
+    hierarchy = routingkit_cch.CCH(list(order), g.tail.tolist(), g.head.tolist(), False)
+    weights = g.length.astype(int).tolist()
+    return routingkit_cch.CCHMetric(hierarchy, weights), weights

@@ -1,0 +1,70 @@
+"""A job that planar_xp and its peers each do, timed by asv and by compare.py alike."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+import planar_xp as px
+
+from .families import LARGE, SMALL
+
+Job = Callable[[], Any]
+BACKENDS = px.available_backends()
+
+
+def finished(result: Any) -> Any:
+    """Wait for a device to finish, so that the clock does not stop early."""
+    if "cupy" in BACKENDS:
+        import cupy
+
+        cupy.cuda.get_current_stream().synchronize()
+    return result
+
+
+class _Race:
+    """`ours(case, side, backend)` and a method per peer each set up a job and return it.
+
+    `goals` gives the least speed-up over the fastest peer; below 1, the most slowdown.
+    """
+
+    title: ClassVar[str]
+    goals: ClassVar[dict[str, float]]
+    peers: ClassVar[tuple[str, ...]] = ()
+    sides: ClassVar[tuple[int, ...]] = (SMALL, LARGE)
+    backends: ClassVar[list[str]] = BACKENDS
+    same_answer, rtol = True, 0.0
+
+    params: ClassVar[list[list[Any]]]
+    param_names = ("case", "side", "runner")
+    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 5, 10.0), 1, 0
+
+    def __init_subclass__(cls) -> None:
+        cls.params = [list(cls.goals), list(cls.sides), [*cls.backends, *cls.peers]]
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        raise NotImplementedError
+
+    def answer(self, result: Any) -> np.ndarray:
+        """What must agree between runners."""
+        return px.to_numpy(result)
+
+    def job(self, case: str, side: int, runner: str) -> Job:
+        if runner not in self.peers:
+            return self.ours(case, side, runner)
+        try:
+            return getattr(self, runner)(case, side)
+        except ImportError as error:
+            raise NotImplementedError(str(error)) from None  # How asv is told to skip.
+
+    def setup(self, case: str, side: int, runner: str) -> None:
+        self.run = self.job(case, side, runner)
+        if runner not in self.peers:
+            finished(self.run())
+
+    def time_job(self, case: str, side: int, runner: str) -> None:
+        finished(self.run())
+
+
+def races() -> list[type[_Race]]:
+    return _Race.__subclasses__()
