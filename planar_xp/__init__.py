@@ -16,6 +16,7 @@ from .errors import (
 from .graph import generators
 from .graph.arrays import to_numpy
 from .graph.graph import Graph
+from .io.reading import read
 from .paths.many_sources import distances
 from .paths.oracle import DistanceOracle
 from .paths.single_source import ShortestPaths, feasible_prices, shortest_paths
@@ -38,6 +39,7 @@ __all__ = [
     "distances",
     "feasible_prices",
     "generators",
+    "read",
     "set_threads",
     "shortest_paths",
     "to_numpy",
