@@ -1,0 +1,5 @@
+"""The `planar-xp` command."""
+
+from .program import main
+
+__all__ = ["main"]

@@ -1,0 +1,86 @@
+"""From the ids that the user knows to vertices, and back."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from ..compiling import Ints, Numbers, indices
+from ..errors import InputError, NegativeCycleError
+from ..graph.graph import Graph
+from ..io.text import open_text, shown
+from ..monitor import Monitor
+from .output import number_cells
+
+_CYCLE_IDS_SHOWN = 20
+
+
+def labels_of(graph: Graph) -> Numbers:
+    return np.arange(graph.n) if graph.labels is None else graph.labels
+
+
+def vertex_of(graph: Graph, text: str, where: str) -> int:
+    vertex = _find(graph, text)
+    if vertex is not None:
+        return vertex
+    labels = labels_of(graph)
+    if graph.n == 0:
+        known = "the graph is empty"
+    elif labels.dtype.kind in "iu":
+        known = f"the lowest is {labels.min()} and the highest {labels.max()}"
+    else:
+        known = f"the first is {shown(str(labels[0]))}"
+    raise InputError(f"{where}: no vertex has the id {shown(text)}; {known}")
+
+
+def chosen_vertices(
+    graph: Graph, flag: str, values: Sequence[str], path: str | None, encoding: str | None
+) -> Ints | None:
+    """The vertices of a repeated `flag`, then those listed in a file; None if neither is given."""
+    if not values and path is None:
+        return None
+    chosen = []
+    for value in values:
+        # An id may itself hold a comma.
+        parts = value.split(",") if _find(graph, value) is None else [value]
+        chosen += [vertex_of(graph, part, flag) for part in parts]
+    if path is not None:
+        chosen += _listed_vertices(graph, path, encoding)
+    return indices(chosen)
+
+
+@contextmanager
+def cycles_in_ids(graph: Graph) -> Iterator[None]:
+    """Report a negative cycle by the file's ids, since arc numbers mean nothing there."""
+    try:
+        yield
+    except NegativeCycleError as error:
+        ids = [str(label) for label in labels_of(graph)[graph.tail[error.arcs]].tolist()]
+        route = ids[:_CYCLE_IDS_SHOWN] + ["..."] * (len(ids) > _CYCLE_IDS_SHOWN) + ids[:1]
+        total = number_cells(np.array([math.fsum(graph.length[error.arcs])]))[0]
+        raise InputError(
+            f"negative cycle of {len(ids)} arc(s) and length {total}: {' -> '.join(route)}"
+        ) from error
+
+
+def _find(graph: Graph, text: str) -> int | None:
+    integer_ids = graph.labels is None or graph.labels.dtype.kind in "iu"
+    with suppress(ValueError):
+        if not (integer_ids and "_" in text):
+            return graph.index(int(text) if integer_ids else text.strip())
+    return None
+
+
+def _listed_vertices(graph: Graph, path: str, encoding: str | None) -> list[int]:
+    with open_text(Path(path), encoding, Monitor()) as file:
+        chosen = [
+            vertex_of(graph, text, f"{path}, line {line}")
+            for block in file.blocks()
+            for line, text in enumerate(block.text.split("\n"), block.line)
+            if text.strip()
+        ]
+    if not chosen:
+        raise InputError(f"{path}: the file lists no ids")
+    return chosen

@@ -1,0 +1,116 @@
+"""Options that several commands share."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import Any, TypeAlias
+
+import click
+
+from ..graph.graph import Graph
+from ..io.options import DECIMAL_MARKS, ID_KINDS, Column, Options
+from ..io.reading import FORMATS, read
+from ..paths.single_source import METHODS
+from ..threads import set_threads
+
+Command: TypeAlias = Callable[..., None]
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+def show_progress() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+@dataclass(frozen=True)
+class GraphFile:
+    """FILE and the options for reading it. A command reads it once its output is open."""
+
+    path: str
+    options: dict[str, Any]
+
+    def read(self) -> Graph:
+        return read(self.path, progress=show_progress(), **self.options)
+
+
+def _column(text: str) -> Column:
+    return int(text) if text.strip().isdecimal() and len(text) < 10 else text
+
+
+def _column_pair(text: str) -> tuple[Column, ...]:
+    if text.count(",") != 1:
+        raise ValueError("expected two columns, as in from,to or 1,2")
+    return tuple(map(_column, text.split(",")))
+
+
+def _delimiter(text: str) -> str:
+    return _DELIMITER_NAMES.get(text, text)
+
+
+_READING = (
+    click.option("--format", type=click.Choice(list(FORMATS)), help="Default: by FILE's suffix."),
+    click.option("--encoding", metavar="NAME", help="For text that is not Unicode, e.g. cp1252."),
+    click.option(
+        "--directed/--undirected",
+        default=None,
+        help="Arcs lead one way, or both. Default: as FILE says.",
+    ),
+    click.option("--coords", metavar="FILE", help="DIMACS: the .co file. Default: beside FILE."),
+    click.option("--no-coords", is_flag=True, help="DIMACS: read no .co file."),
+    click.option(
+        "--columns", type=_column_pair, metavar="TAIL,HEAD", help="CSV: names, or numbers from 1."
+    ),
+    click.option("--weight", type=_column, metavar="COLUMN", help="CSV: the column of lengths."),
+    click.option("--unweighted", is_flag=True, help="CSV: give every arc length 1."),
+    click.option("--ids", type=click.Choice(ID_KINDS), help="CSV: how ids are compared."),
+    click.option(
+        "--header/--no-header", default=None, help="CSV: whether a row names the columns."
+    ),
+    click.option("--skip-rows", type=int, metavar="N", help="CSV: ignore the first N lines."),
+    click.option(
+        "--delimiter", type=_delimiter, metavar="CHAR", help="CSV: a symbol, tab or space."
+    ),
+    click.option("--decimal", type=click.Choice(DECIMAL_MARKS), help="CSV: the decimal mark."),
+)
+
+
+def graph_file(command: Command) -> Command:
+    """Add FILE and every option of `read`. The command gets them as one GraphFile, `file`."""
+
+    @wraps(command)
+    def with_file(file: str, **given: Any) -> None:
+        for flag, name in (("no_coords", "coords"), ("unweighted", "weight")):
+            if given.pop(flag):
+                if given[name] is not None:
+                    raise click.UsageError(f"--{name} contradicts --{flag.replace('_', '-')}.")
+                given[name] = False
+        names = ["format", *(field.name for field in fields(Options))]
+        reading = {name: given.pop(name) for name in names}
+        command(file=GraphFile(file, reading), **given)
+
+    decorated: Command = with_file
+    for add in reversed((click.argument("file"), *_READING)):
+        decorated = add(decorated)
+    return decorated
+
+
+method_option = click.option(
+    "--method", type=click.Choice(METHODS), default="auto", show_default=True, help="The algorithm."
+)
+backend_option = click.option(
+    "--backend",
+    metavar="NAME",
+    help="An installed backend, or auto. Default: PLANAR_XP_BACKEND, else numpy.",
+)
+threads_option = click.option(
+    "--threads",
+    type=int,
+    metavar="N",
+    expose_value=False,
+    callback=lambda _context, _parameter, threads: set_threads(threads),
+    help="Default: PLANAR_XP_THREADS, else every core.",
+)
+output_option = click.option(
+    "-o", "--output", metavar="OUT", default="-", help="Default: standard output."
+)
