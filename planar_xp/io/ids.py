@@ -1,20 +1,19 @@
 """The ids of an edge list, as vertices and labels."""
 
 import re
-from collections import defaultdict
-from itertools import count
 
 import numpy as np
 
 from ..compiling import Ints, Numbers
 from ..errors import InputError
+from .distinct import number_strings
 from .numbers import joined
 from .options import option
 from .rows import Fields, strings
 from .text import SEPARATOR, TextFile, shown
 
 # Integers that print as they were written, so that turning them back into text loses nothing.
-_PLAIN_INTEGERS = re.compile(rf"(?: *+(?:0|-?[1-9][0-9]{{0,17}}+) *+{SEPARATOR})*+")
+_PLAIN_INTEGERS = re.compile(rf"(?:(?:0|-?[1-9][0-9]{{0,17}}+){SEPARATOR})*+")
 _INTEGER = re.compile(r"([+-]?[0-9]{1,30})(?:[.,]0{1,2}|\.0{4,})?")
 _ZERO_PADDED_OR_SIGNED = re.compile(r"-?0[0-9]|\+")
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -28,25 +27,27 @@ class IdColumns:
     def __init__(self, file: TextFile, kind: str | None) -> None:
         self._file, self._kind = file, kind
         self._lines: list[Ints] = []
-        # The ids while all are plain integers; from then on, their values in `_codes`.
-        self._batches: list[Ints] = []
-        self._codes: defaultdict[str, int] = defaultdict(count().__next__)
+        # Batches are kept as integers while all are plain ones, and from then on as text.
+        self._integers: list[Ints] = []
+        self._texts: list[str] = []
 
     def add(self, ends: Fields) -> None:
         self._lines.append(ends.line)
-        text = ends.text.tolist()
-        if not self._codes:
-            if self._kind != "text" and _PLAIN_INTEGERS.fullmatch(SEPARATOR.join([*text, ""])):
-                self._batches.append(ends.text.astype(np.int64))
-                return
-            self._batches = [self._coded(list(map(str, ids.tolist()))) for ids in self._batches]
-        self._batches.append(self._coded(text))
+        text = SEPARATOR.join(map(str.strip, ends.text.tolist())) + SEPARATOR
+        if not self._texts and self._kind != "text" and _PLAIN_INTEGERS.fullmatch(text):
+            self._integers.append(np.fromstring(text[:-1], np.int64, sep=SEPARATOR))
+            return
+        self._texts += [
+            SEPARATOR.join(map(str, ids.tolist())) + SEPARATOR for ids in self._integers
+        ]
+        self._texts.append(text)
+        self._integers.clear()
 
     def numbered(self) -> tuple[Ints, Numbers]:
         """The vertex of each id that was added, and the label of each vertex."""
-        ids = joined(self._batches)
-        if self._codes:
-            names = list(self._codes)
+        ids = joined(self._integers)
+        if self._texts:
+            ids, names = number_strings("".join(self._texts))
             self._refuse_damaged(names)
             integers = None if self._kind == "text" else self._as_integers(names)
             if integers is None:
@@ -55,15 +56,12 @@ class IdColumns:
         labels, vertex = np.unique(ids, return_inverse=True)
         return vertex, labels
 
-    def _coded(self, text: list[str]) -> Ints:
-        return np.fromiter(map(self._codes.__getitem__, map(str.strip, text)), np.int64, len(text))
-
     def _error(self, name: str, problem: str) -> InputError:
-        first_use = np.argmax(joined(self._batches) == self._codes[name])
+        first_use = "".join(self._texts).split(SEPARATOR).index(name)
         return self._file.error(joined(self._lines)[first_use], f"the id {shown(name)} {problem}")
 
     def _refuse_damaged(self, names: list[str]) -> None:
-        if "" in self._codes:
+        if "" in names:
             raise self._error("", "is empty; an edge needs both ends")
         if _UNDECODED.search("".join(names)):
             problem = f"cannot be decoded; set {option('encoding')}, for example to cp1252"

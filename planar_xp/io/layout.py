@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from ..errors import InputError
 from .options import Column, Options, option
 from .rows import BLANKS, split_line
-from .text import Block, TextFile, shown
+from .text import SEPARATOR, Block, TextFile, shown
 
 # Earlier ones win a tie: commas and blanks also occur inside fields.
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
@@ -32,6 +34,7 @@ _LENGTH_NAME = re.compile(
 )
 _NUMBER = re.compile(r"(?i)[+\-\u2212]?(?:[.,]?\d[\d.,]*(?:e[+-]?\d+)?|inf|infinity)")
 _BLANKS_AND_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+\s+[+-]?\d+,\d+")
+_QUOTED = re.compile(r'(?<![^\n\t,;|])"(?:[^"]++|"")*+"?')
 COMMENT = re.compile(r"\s*[#%]+(?:\s|$)")
 
 
@@ -66,8 +69,7 @@ class _Table(NamedTuple):
 
 
 def find_layout(file: TextFile, sample: Block, options: Options) -> Layout:
-    numbered = enumerate(sample.text.split("\n"), sample.line)
-    lines = [(number, text) for number, text in numbered if text.strip()][:_SAMPLE_LINES]
+    lines = list(islice(_filled_lines(sample), _SAMPLE_LINES))
     delimiters = _DELIMITERS if options.delimiter is None else (options.delimiter,)
     table = max((_split(lines, delimiter, options) for delimiter in delimiters), key=_fit)
     if not table.rows:
@@ -76,6 +78,16 @@ def find_layout(file: TextFile, sample: Block, options: Options) -> Layout:
     _refuse_rows_above(file, table, first)
     has_header = table.header is not None or _is_header(file, table, first, options)
     return _columns(file, table, first, first.fields if has_header else [], options)
+
+
+def _filled_lines(sample: Block) -> Iterator[tuple[int, str]]:
+    """A line runs on through the line breaks of its quoted fields."""
+    number = sample.line
+    hidden = _QUOTED.sub(lambda field: field[0].replace("\n", SEPARATOR), sample.text)
+    for line in hidden.split("\n"):
+        if line.strip():
+            yield number, line.replace(SEPARATOR, "\n")
+        number += 1 + line.count(SEPARATOR)
 
 
 def _split(texts: list[tuple[int, str]], delimiter: str, options: Options) -> _Table:
@@ -226,7 +238,10 @@ def _columns(
     else:
         ends = _usual_ends(names) if names else [(0, 1)] if _filled(first) == width <= 3 else []
     if len(ends) != 1 or ends[0][0] == ends[0][1]:
-        raise error(f"which two columns are the tail and the head? Set {option('columns')}")
+        raise error(
+            f"which two columns are the tail and the head? Set {option('columns')}, "
+            f"or {option('skip_rows')} if this line is a title"
+        )
     direction = _direction(table, first, names)
     length = None
     if options.weight is None:
@@ -240,7 +255,7 @@ def _columns(
         length = usual[0] if usual else None
     elif options.weight is not False:
         length = position("weight", options.weight)
-    first_line = first.number + bool(names)
+    first_line = first.number + (1 + first.text.count("\n") if names else 0)
     return Layout(table.delimiter, first_line, width, names, *ends[0], length, direction)
 
 

@@ -88,11 +88,11 @@ def word_rows(file: TextFile, blocks: Iterable[Block], comment: str) -> Iterator
 
 def delimited_rows(file: TextFile, blocks: Iterator[Block], delimiter: str) -> Iterator[Rows]:
     for block in blocks:
-        if '"' in block.text:
+        if (text := _without_quotes(block.text, delimiter)) is None:
             # A quoted field may run on into the next block.
             yield from _quoted_rows(file, block.line, chain([block], blocks), delimiter)
         else:
-            yield _split(file, block, delimiter)
+            yield _split(file, Block(block.line, text), delimiter)
 
 
 def first_row(file: TextFile, batches: Iterator[Rows], what: str) -> tuple[Rows, Iterator[Rows]]:
@@ -120,6 +120,18 @@ def _split(file: TextFile, block: Block, delimiter: str) -> Rows:
     end = np.flatnonzero(text == SEPARATOR)
     width = np.diff(end, prepend=-1) - 1
     return Rows(file, block.line + np.arange(len(end)), end - width, width, text)[width > 0]
+
+
+def _without_quotes(text: str, delimiter: str) -> str | None:
+    """`text` without its quotation marks, or None if they matter to how it splits."""
+    if '"' not in text:
+        return text
+    parts = text.split('"')
+    quoted, bounded = "".join(parts[1::2]), delimiter + text.replace("\n", delimiter)
+    opened, closed = bounded.count(delimiter + '"'), bounded.count('"' + delimiter)
+    whole_fields = 2 * opened == 2 * closed == len(parts) - 1
+    plain = delimiter != BLANKS and delimiter not in quoted and "\n" not in quoted
+    return "".join(parts) if whole_fields and plain else None
 
 
 def _csv_reader(lines: Iterable[str], delimiter: str, *, strict: bool) -> Any:
