@@ -18,8 +18,8 @@ from . import options
 
 SIDE = 512
 _WARM_UP_SIDE = 40
-_SOURCES = 64
-_SCIPY_SOURCES = 3
+_SOURCES = 32
+_SCIPY_SOURCES = 2
 # What `generators.terrain` gives back per unit of descent. As a price, it leaves no arc negative.
 _REFUND = 6
 
