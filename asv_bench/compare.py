@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.race import Job, _Race, finished, races
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
-HEADER = "| job | graph | planar_xp, s | fastest peer, s | speed-up | goal |\n|---|---|---|---|---|---|\n"
+HEADER = "| job | graph | planar_xp, s | fastest peer, s | speed-up | goal |\n" + "|---" * 6 + "|\n"
 
 
 def measure(job: Job) -> tuple[float, Any]:

@@ -23,8 +23,8 @@ def _jit(function: Function, *signature: Any, **options: Any) -> Function:
         return numba.njit(*signature, **options)(function)
 
 
-def compiled(function: Function) -> Function:
-    """Compile a function that may allocate arrays."""
+def allocating(function: Function) -> Function:
+    """Compile a function that may allocate. It must return no array: Ctrl-C would garble that."""
     return _jit(function, _nrt=True)
 
 

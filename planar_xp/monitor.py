@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Any, TypeAlias
 
 from .errors import InputError
+from .threads import checkpoint
 
 Progress: TypeAlias = bool | Callable[[str, int, int], object] | None
 
@@ -27,6 +28,11 @@ class Monitor:
     def count(self, name: str, amount: float = 1) -> None:
         self.stats[name] = self.stats.get(name, 0) + amount
 
+    def add(self, other: "Monitor") -> None:
+        """Take in the statistics of work that had a monitor of its own, as threads must."""
+        for name, amount in other.stats.items():
+            self.count(name, amount)
+
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
         outer = self._stage, self._bar
@@ -43,6 +49,7 @@ class Monitor:
             self._stage, self._bar = outer
 
     def advance(self, done: int, total: int) -> None:
+        checkpoint()
         if callable(self._progress):
             self._progress(self._stage, done, total)
         elif self._bar is not None:

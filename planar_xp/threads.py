@@ -3,7 +3,8 @@
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from itertools import count
 
 from .errors import InputError
@@ -54,6 +55,16 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class _Abandoned(BaseException):
+    """Unwinds a task whose result is no longer wanted."""
+
+
+def checkpoint() -> None:
+    """Leave the running task if one beside it, or beside one that encloses it, has failed."""
+    if any(getattr(_local, "failures", ())):
+        raise _Abandoned
+
+
 def run_tasks(
     task: Callable[[int], object],
     total: int,
@@ -63,36 +74,38 @@ def run_tasks(
 ) -> None:
     """Run task(0) .. task(total - 1) on at most `lanes` threads, of which the caller is one.
 
-    An error or Ctrl-C ends the work as soon as the running tasks have returned.
+    After an error or Ctrl-C, the other tasks end at their next `checkpoint`.
     """
     threads = thread_count() if total > 1 else 1
     lanes = max(1, min(threads, total, lanes or threads))
-    tickets, stopped = count(), False
+    tickets = count()
+    failures: list[BaseException] = []
+    watched = (*getattr(_local, "failures", ()), failures)
 
     def work(report: Callable[[int, int], object] | None = None) -> None:
-        nonlocal stopped
-        outer = getattr(_local, "share", 0)
-        _local.share = threads // lanes if lanes > 1 else outer
+        outer = getattr(_local, "share", 0), getattr(_local, "failures", ())
+        _local.share, _local.failures = threads // lanes if lanes > 1 else outer[0], watched
         try:
-            while not stopped and (i := next(tickets)) < total:
+            while (i := next(tickets)) < total:
+                checkpoint()
                 task(i)
                 if report is not None:
                     report(i + 1, total)
+        except BaseException as error:
+            failures.append(error)
         finally:
-            stopped = True
-            _local.share = outer
+            _local.share, _local.failures = outer
 
     helpers = []
     try:
-        try:
+        with suppress(RuntimeError):  # No new thread is to be had, as at interpreter exit.
             for _ in range(lanes - 1):
                 helpers.append(_pool.submit(work))
-        except RuntimeError:  # No new thread is to be had, as at interpreter exit.
-            pass
         work(advance)
-    finally:
-        stopped = True
-        failures = [helper.exception() for helper in helpers if not helper.cancel()]
-    for failure in failures:
-        if failure is not None:
-            raise failure
+        wait([helper for helper in helpers if not helper.cancel()])
+    except BaseException as error:
+        failures.append(error)
+        wait(helpers)
+    if failures:
+        interrupts = [error for error in failures if isinstance(error, KeyboardInterrupt)]
+        raise (interrupts or failures)[0]

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Ints, filled, in_place, inlined, inverse
+from ..compiling import Ints, filled, in_place, inverse
+from ..graph.components import find
 from ..graph.topology import Neighbours
 
 
@@ -44,14 +45,6 @@ def _postorder(parent: Ints, size: Ints, place: Ints) -> None:
         size[k] = place[k]
 
 
-@inlined
-def _find(link: Ints, k: int) -> int:
-    while link[k] != k:
-        link[k] = link[link[k]]
-        k = link[k]
-    return k
-
-
 @in_place
 def _count_fill(
     graph: Neighbours, tree: EliminationTree, rank: Ints, latest: Ints, link: Ints
@@ -67,7 +60,7 @@ def _count_fill(
             j = rank[graph.vertex[i]]
             if j > k:
                 degree[k] += 1
-                degree[j if latest[j] < 0 else _find(link, latest[j])] -= 1
+                degree[j if latest[j] < 0 else find(link, latest[j])] -= 1
                 latest[j] = k
         if parent[k] >= 0:
             link[k] = parent[k]

@@ -1,7 +1,8 @@
 """`distances`."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,8 @@ from .nested_dissection import min_plus_factor
 from .queries import exactness_limit, fill_table, require_below
 from .single_source import METHODS, prices_for, solve_tree
 from .table import Table, chosen_targets
+
+Fill: TypeAlias = Callable[[Ints, Table, Monitor], None]
 
 # A search over fewer arcs spends most of its time holding the interpreter.
 _WORTH_A_THREAD = 4000
@@ -68,33 +71,42 @@ def distances(
     checks.choice("method", method, METHODS)
     chosen = resolve(backend, g._origin)
     table = Table(out, (len(starts), n if ends is None else len(ends)), "float64", chosen)
-    if len(starts) == 0:
-        return table.out
-    if method == "auto" and len(starts) > 1:
-        method = "dijkstra"
-        if oracle_is_cheaper(lengths.topology, len(starts), monitor):
-            with suppress(TooLargeError):
-                _by_elimination(lengths, starts, ends, table, chosen, monitor)
-                return table.out
-    if method == "nested-dissection":
-        _by_elimination(lengths, starts, ends, table, chosen, monitor)
-    else:
-        _by_searches(lengths, starts, ends, method, table, chosen, monitor)
+    if len(starts):
+        prepare(lengths, starts, ends, method, chosen, monitor)(starts, table, monitor)
     return table.out
 
 
-def _by_elimination(
+def prepare(
     lengths: Lengths,
     sources: Ints,
     targets: Ints | None,
-    table: Table,
+    method: str,
     backend: Backend,
     monitor: Monitor,
-) -> None:
+) -> Fill:
+    """Do the work that `sources` share. The result fills a table for any block of them."""
+    if method == "auto" and len(sources) > 1:
+        method = "dijkstra"
+        if oracle_is_cheaper(lengths.topology, len(sources), monitor):
+            with suppress(TooLargeError):
+                return _by_elimination(lengths, sources, targets, backend, monitor)
+    if method == "nested-dissection":
+        return _by_elimination(lengths, sources, targets, backend, monitor)
+    return _by_searches(lengths, sources, targets, method, backend, monitor)
+
+
+def _by_elimination(
+    lengths: Lengths, sources: Ints, targets: Ints | None, backend: Backend, monitor: Monitor
+) -> Fill:
     relevant = reachable_part(lengths, sources) if lengths.has_negative else lengths
     factor = min_plus_factor(relevant, backend, "float64", monitor)
-    fill_table(factor, sources, targets, table, monitor)
-    require_below(table.array, exactness_limit(relevant, factor))
+    limit = exactness_limit(relevant, factor)
+
+    def fill(block: Ints, table: Table, monitor: Monitor) -> None:
+        fill_table(factor, block, targets, table, monitor)
+        require_below(table.array, limit)
+
+    return fill
 
 
 def _by_searches(
@@ -102,13 +114,13 @@ def _by_searches(
     sources: Ints,
     targets: Ints | None,
     method: str,
-    table: Table,
     backend: Backend,
     monitor: Monitor,
-) -> None:
+) -> Fill:
     forward, by_tail = lengths.topology.forward, lengths.by_tail
     repriced = method == "dijkstra"
     price = prices_for(lengths, np.unique(sources), backend, monitor) if repriced else None
+    lanes = None if repriced and backend.threaded and len(by_tail) > _WORTH_A_THREAD else 1
 
     def dist_from(source: Ints) -> Floats:
         if not repriced:
@@ -117,11 +129,12 @@ def _by_searches(
         lengths.require_exact(dist)
         return dist
 
-    def fill_row(row: int) -> None:
-        dist = dist_from(sources[row : row + 1])
-        table.set_row(row, dist if targets is None else dist[targets])
+    def fill(block: Ints, table: Table, monitor: Monitor) -> None:
+        def fill_row(row: int) -> None:
+            dist = dist_from(block[row : row + 1])
+            table.set_row(row, dist if targets is None else dist[targets])
 
-    # Other methods can run long, and only the calling thread hears Ctrl-C.
-    lanes = None if repriced and backend.threaded and len(by_tail) > _WORTH_A_THREAD else 1
-    with monitor.stage("search"):
-        run_tasks(fill_row, len(sources), lanes=lanes, advance=monitor.advance)
+        with monitor.stage("search"):
+            run_tasks(fill_row, len(block), lanes=lanes, advance=monitor.advance)
+
+    return fill
