@@ -5,6 +5,9 @@ from typing import Any, TypeAlias, TypeVar
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -72,3 +75,31 @@ def inverse(permutation: Ints) -> Ints:
     result = np.empty(len(permutation), dtype=np.int32)
     result[permutation] = np.arange(len(permutation), dtype=np.int32)
     return result
+
+
+@in_place
+def _gather(values: Numbers, index: Ints, result: Numbers) -> None:
+    for i in range(len(index)):
+        result[i] = values[np.uint32(index[i])] if index[i] >= 0 else -1
+
+
+def gathered(values: Numbers, index: Ints) -> Numbers:
+    """values[index], with -1 kept. NumPy would first widen the index, at twice the cost."""
+    result = np.empty(len(index), values.dtype)
+    _gather(values, index, result)
+    return result
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_: Any, array: Any, row: Any) -> Any:
+    """Start loading array[row] into the cache. Any row is safe."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        view, i32 = context.make_array(array)(context, builder, arguments[0]), ir.IntType(32)
+        offset = builder.mul(arguments[1], builder.extract_value(view.strides, 0))
+        address = builder.gep(builder.bitcast(view.data, cgutils.voidptr_t), [offset])
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, i32, i32, i32])
+        hint = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(hint, [address, i32(0), i32(3), i32(1)])
+
+    return numba.types.void(array, numba.types.intp), emit

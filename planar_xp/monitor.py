@@ -1,5 +1,6 @@
 """Statistics and progress of one call."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
@@ -54,6 +55,20 @@ class Monitor:
             self._progress(self._stage, done, total)
         elif self._bar is not None:
             self._bar.update(done / max(total, 1) - self._bar.n)
+
+    def tally(self, total: int) -> Callable[[int], None]:
+        """A function by which any thread reports a part of `total` as done."""
+        caller, lock, done = threading.get_ident(), threading.Lock(), 0
+
+        def report(amount: int) -> None:
+            nonlocal done
+            with lock:
+                done += amount
+            # A progress function is called by the thread that gave it, and no other.
+            if threading.get_ident() == caller:
+                self.advance(min(done, total), total)
+
+        return report
 
     def _new_bar(self, name: str) -> Any:
         if self._progress is not True:

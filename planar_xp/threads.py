@@ -2,12 +2,15 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import count
+from typing import TypeVar
 
 from .errors import InputError
+
+T = TypeVar("T")
 
 _MOST_THREADS = 1024
 _chosen: int | None = None
@@ -109,3 +112,10 @@ def run_tasks(
     if failures:
         interrupts = [error for error in failures if isinstance(error, KeyboardInterrupt)]
         raise (interrupts or failures)[0]
+
+
+def run_all(tasks: Sequence[Callable[[], T]]) -> list[T]:
+    """The results of `tasks`, run as by `run_tasks`."""
+    results: dict[int, T] = {}
+    run_tasks(lambda i: results.__setitem__(i, tasks[i]()), len(tasks))
+    return [results[i] for i in range(len(tasks))]

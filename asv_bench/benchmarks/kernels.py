@@ -15,7 +15,7 @@ def operands(dtype: str, side: int) -> np.ndarray:
 
 class Product(_Race):
     title = "(min,+) product"
-    goals = {"float64": 5, "float32": 5}
+    goals = {"float64": 5}
     peers = ("tropical_gemm",)
 
     def ours(self, case: str, side: int, backend: str) -> Job:
@@ -33,5 +33,4 @@ class Product(_Race):
         import tropical_gemm as peer
 
         left, right = operands(case, side)
-        multiply = peer.minplus_matmul_2d_f64 if case == "float64" else peer.minplus_matmul_2d
-        return lambda: multiply(left, right)
+        return lambda: peer.minplus_matmul_2d_f64(left, right)

@@ -1,5 +1,6 @@
 """The tuned CPU backend of planar_xp: NumPy arrays, SIMD kernels, every core."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -10,11 +11,14 @@ from planar_xp.compiling import Numbers
 
 from .kernels import MinPlusKernels
 
+# A batch of this size stays in cache between its kernels.
+_CACHED_ENTRIES = 1 << 18
+
 
 class _NumpyBackend(Backend):
     def empty(self, shape: int | tuple[int, ...], dtype: str) -> Numbers:
         """Aligned to a cache line, so that no vector straddles two."""
-        itemsize, size = np.dtype(dtype).itemsize, int(np.prod(shape))
+        itemsize, size = np.dtype(dtype).itemsize, math.prod(shape) if isinstance(shape, tuple) else shape
         spare = np.empty(size + 64 // itemsize, dtype)
         skip = -spare.ctypes.data % 64 // itemsize
         return spare[skip : skip + size].reshape(shape)
@@ -23,4 +27,4 @@ class _NumpyBackend(Backend):
 @cache
 def load() -> Backend:
     """The entry point of the backend."""
-    return _NumpyBackend("numpy", np, "cpu", {MIN_PLUS: MinPlusKernels}, threaded=True)
+    return _NumpyBackend("numpy", np, "cpu", {MIN_PLUS: MinPlusKernels}, batch_entries=_CACHED_ENTRIES, threaded=True)

@@ -97,8 +97,10 @@ class Backend:
         The bytes that the device has free.
     sweep_bytes
         The size of `state` that sweeps run best on.
+    batch_entries
+        Groups of fronts with more entries are eliminated in parts.
     threaded
-        Whether blocks of sources gain from running in threads of their own.
+        Whether independent batches, and blocks of sources, gain from threads of their own.
     """
 
     name: str
@@ -107,6 +109,7 @@ class Backend:
     tuned: Mapping[Semiring, Callable[["Backend", Semiring], Kernels]] = field(default_factory=dict)
     free_memory: Callable[[], int] = memory.free_memory
     sweep_bytes: int = 1 << 26
+    batch_entries: int = 1 << 26
     threaded: bool = False
 
     def upload(self, host: Numbers) -> Array:

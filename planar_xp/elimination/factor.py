@@ -1,7 +1,7 @@
-"""Eliminating the fronts of a plan, a group at a time, on a backend."""
+"""Eliminating the fronts of a plan, a batch at a time, on a backend."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from ..backend.semiring import Semiring
 from ..compiling import Floats
 from ..graph.arrays import Array
 from ..monitor import Monitor
+from ..threads import run_all, thread_count
+from .batches import Batch, levels_of
 from .closure import close
-from .plan import Group, Plan
+from .plan import Plan
 
-T = TypeVar("T")
 
 
 class Blocks(NamedTuple):
@@ -25,66 +26,16 @@ class Blocks(NamedTuple):
     outward: Array
 
 
-class _Assembly(NamedTuple):
-    """A group's indices on the device. `spans` say which of all entries each kept block takes."""
-
-    cells: list[Array]
-    spans: list[slice]
-    child_start: Array
-    child_stride: Array
-    maps: Array
-
-
 class _Counted:
-    """Passes calls on to kernels, and counts them."""
+    """Passes calls on to kernels, and lists them."""
 
-    def __init__(self, kernels: Kernels, monitor: Monitor) -> None:
-        self._kernels, self._monitor = kernels, monitor
+    def __init__(self, kernels: Kernels) -> None:
+        self._kernels = kernels
+        self.calls: list[str] = []
 
     def __getattr__(self, name: str) -> Any:
-        self._monitor.count("kernel_calls")
+        self.calls.append(name)
         return getattr(self._kernels, name)
-
-
-def on_device(plan: Plan, backend: Backend, name: str, build: Callable[[], T]) -> T:
-    """Indices go to each device once."""
-    return plan.on_devices.cached((name, backend.xp, str(backend.device)), build)
-
-
-def _block_starts(group: Group) -> list[int]:
-    inward = group.factor_start + group.size * group.p * group.p
-    return [group.factor_start, inward, inward + group.size * group.p * group.b]
-
-
-def _assemblies(plan: Plan, backend: Backend) -> list[_Assembly]:
-    fronts, wiring = plan.fronts, plan.wiring
-    starts = np.array([start for group in plan.groups for start in _block_starts(group)], np.int64)
-    edges = np.append(np.searchsorted(wiring.cells, starts), len(wiring.cells))
-    cells = backend.upload(wiring.cells - np.repeat(starts, np.diff(edges)))
-    spans = [slice(*span) for span in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)]
-    children = []
-    for group in plan.groups:
-        members = plan.members[group.first_front : group.first_front + group.size]
-        at = fronts.first_child[members, None] + np.arange(group.children)
-        present = at < fronts.first_child[members + 1, None]
-        children.append(np.where(present, fronts.child.take(at, mode="clip"), -1).ravel())
-    child = np.concatenate([np.zeros(0, np.int32), *children])
-    start = backend.upload(plan.update_start[child])
-    stride = backend.upload(np.where(child < 0, 0, plan.layout.b[child]))
-    maps, result, first = backend.upload(wiring.maps), [], 0
-    for k, group in enumerate(plan.groups):
-        shape, own = (group.size, group.children), spans[3 * k : 3 * k + 3]
-        result.append(
-            _Assembly(
-                [cells[span] for span in own],
-                own,
-                backend.view(start, first, *shape),
-                backend.view(stride, first, *shape),
-                backend.view(maps, group.map_start, *shape, group.p + group.b),
-            )
-        )
-        first += group.size * group.children
-    return result
 
 
 class Factor:
@@ -109,11 +60,11 @@ class Factor:
         self.plan, self.backend, self.semiring = plan, backend, semiring
         self.kernels = kernels_of(backend, semiring)
         with monitor.stage("plan"):
-            assemblies = on_device(plan, backend, "assembly", lambda: _assemblies(plan, backend))
+            levels = levels_of(plan, backend)
         with monitor.stage("eliminate"), np.errstate(all="ignore"):
             self._hold(backend.empty(plan.factor_entries, dtype), dtype)
             self.loops = backend.empty(plan.pivot_rows, dtype)
-            self._eliminate(assemblies, self._entries(values), monitor)
+            self._eliminate(levels, self._entries(values), monitor)
         monitor.count("pivots", plan.n)
         monitor.count("updates", plan.padded_updates)
 
@@ -126,7 +77,7 @@ class Factor:
         self.blocks = []
         for group in self.plan.groups:
             shapes = (group.p, group.p), (group.p, group.b), (group.b, group.p)
-            parts = zip(_block_starts(group), shapes, strict=True)
+            parts = zip(group.block_starts, shapes, strict=True)
             views = (self.backend.view(storage, at, group.size, *shape) for at, shape in parts)
             self.blocks.append(Blocks(*views))
 
@@ -136,33 +87,44 @@ class Factor:
         getattr(np, self.semiring.add).at(entries, wiring.cell_of, values)
         return self.backend.upload(entries.astype(self.dtype, copy=False))
 
-    def _eliminate(self, assemblies: list[_Assembly], values: Array, monitor: Monitor) -> None:
-        plan, backend = self.plan, self.backend
-        kernels: Any = _Counted(self.kernels, monitor)
-        pools = [backend.empty(size, self.dtype) for size in plan.pool_entries]
-        scratch, first_pivot = backend.empty(plan.scratch_entries, self.dtype), 0
-        for group, blocks, assembly in zip(plan.groups, self.blocks, assemblies, strict=True):
-            size, p, b = group[:3]
-            below = Updates(pools[1 - group.depth % 2], assembly.child_start, assembly.child_stride)
-            inside, inward, outward = (
-                Entries(cells, values[span])
-                for cells, span in zip(assembly.cells, assembly.spans, strict=True)
-            )
-            if p:
-                pivots = assembly.maps[:, :, :p]
-                kernels.assemble(blocks.inside, inside, below, pivots, pivots)
-                loops = backend.view(self.loops, first_pivot, size, p)
-                close(backend, kernels, blocks.inside, loops, scratch)
-            if b:
-                boundary = assembly.maps[:, :, p:]
-                update = backend.view(pools[group.depth % 2], group.pool_start, size, b, b)
-                nothing = Entries(inside.cells[:0], values[:0])
-                kernels.assemble(update, nothing, below, boundary, boundary)
-            if p and b:
-                entering = backend.view(scratch, 0, size, p, b)
-                kernels.assemble(entering, inward, below, pivots, boundary)
-                kernels.assemble(blocks.outward, outward, below, boundary, pivots)
-                kernels.product(blocks.inward, blocks.inside, entering)
-                kernels.product(update, blocks.outward, blocks.inward, accumulate=True)
-            first_pivot += size * p
-            monitor.advance(group.factor_start, plan.factor_entries)
+    def _eliminate(self, levels: list[list[Batch]], values: Array, monitor: Monitor) -> None:
+        kernels = _Counted(self.kernels)
+        pools = [self.backend.empty(size, self.dtype) for size in self.plan.pool_entries]
+        for done, level in enumerate(levels):
+            monitor.advance(done, len(levels))
+            work = [partial(self._eliminate_batch, batch, values, pools, kernels) for batch in level]
+            # A batch that outweighs the rest of its level is better shared by all threads.
+            shared = len(level)
+            if self.backend.threaded:
+                fair = sum(batch.work for batch in level) / thread_count()
+                shared = sum(batch.work > fair for batch in level)
+            for task in work[:shared]:
+                task()
+            run_all(work[shared:])
+        monitor.count("kernel_calls", len(kernels.calls))
+
+    def _eliminate_batch(self, batch: Batch, values: Array, pools: list[Array], kernels: Any) -> None:
+        backend, group = self.backend, self.plan.groups[batch.group]
+        size, p, b = batch.part.stop - batch.part.start, group.p, group.b
+        blocks = Blocks(*(block[batch.part, ...] for block in self.blocks[batch.group]))
+        below = Updates(pools[1 - group.depth % 2], batch.child_start, batch.child_stride)
+        inside, inward, outward = (
+            Entries(cells, values[span]) for cells, span in zip(batch.cells, batch.spans, strict=True)
+        )
+        scratch = backend.empty(size * p * max(p, b), self.dtype)
+        if p:
+            pivots = batch.maps[:, :, :p]
+            kernels.assemble(blocks.inside, inside, below, pivots, pivots)
+            loops = backend.view(self.loops, group.pivot_start + batch.part.start * p, size, p)
+            close(backend, kernels, blocks.inside, loops, scratch)
+        if b:
+            boundary, start = batch.maps[:, :, p:], group.pool_start + batch.part.start * b * b
+            update = backend.view(pools[group.depth % 2], start, size, b, b)
+            nothing = Entries(inside.cells[:0], values[:0])
+            kernels.assemble(update, nothing, below, boundary, boundary)
+        if p and b:
+            entering = backend.view(scratch, 0, size, p, b)
+            kernels.assemble(entering, inward, below, pivots, boundary)
+            kernels.assemble(blocks.outward, outward, below, boundary, pivots)
+            kernels.product(blocks.inward, blocks.inside, entering)
+            kernels.product(update, blocks.outward, blocks.inward, accumulate=True)

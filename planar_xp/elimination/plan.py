@@ -36,6 +36,17 @@ class Group(NamedTuple):
     factor_start: int
     pool_start: int
     map_start: int
+    pivot_start: int
+
+    @property
+    def block_widths(self) -> tuple[int, int, int]:
+        """The inside, inward and outward blocks of a front have p times so many entries."""
+        return self.p, self.b, self.b
+
+    @property
+    def block_starts(self) -> tuple[int, int, int]:
+        inward = self.factor_start + self.size * self.p * self.p
+        return self.factor_start, inward, inward + self.size * self.p * self.b
 
 
 class Layout(NamedTuple):
@@ -145,7 +156,7 @@ class Plan:
         pool_start = pool[:-1] - pool[np.searchsorted(-depth, -depth)]
         maps = offsets(size * children * (p + b))
         columns = size, p, b, children, depth, first_front[:-1], factor[:-1], pool_start, maps[:-1]
-        self.groups = [Group(*row) for row in np.stack(columns, axis=1).tolist()]
+        self.groups = [Group(*row) for row in np.stack([*columns, offsets(size * p)[:-1]], axis=1).tolist()]
         self.factor_entries, self.map_entries = int(factor[-1]), int(maps[-1])
         self.pool_entries = [
             int((pool_start + size * b * b)[depth % 2 == side].max(initial=1)) for side in (0, 1)

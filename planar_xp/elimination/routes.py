@@ -13,7 +13,7 @@ import numpy as np
 from ..backend.protocol import Backend
 from ..compiling import Bools, Ints, filled, in_place, indices, offsets
 from ..graph.arrays import Array
-from .factor import on_device
+from .batches import on_device
 from .fronts import MOST_CHILDREN, Fronts
 from .plan import Layout, Plan
 

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Ints, inlined
+from ..compiling import Bools, Floats, Ints, gathered, inlined
 from ..errors import InputError, NegativeCycleError
 from .checks import EXACT_LIMIT
 from .topology import Topology
@@ -42,12 +42,12 @@ class Lengths:
     @cached_property
     def by_tail(self) -> Floats:
         """The lengths in the order of `topology.forward`."""
-        return self.values.take(self.topology.forward.arc)
+        return gathered(self.values, self.topology.forward.arc)
 
     @cached_property
     def by_head(self) -> Floats:
         """The lengths in the order of `topology.backward`."""
-        return self.values.take(self.topology.backward.arc)
+        return gathered(self.values, self.topology.backward.arc)
 
     @cached_property
     def has_negative(self) -> bool:
@@ -120,6 +120,8 @@ def inexact_error() -> InputError:
 @inlined
 def sum_rounded_up(a: float, b: float) -> float:
     """a + b if that is a float, else the next float above it."""
+    if isinstance(a, np.int64):
+        return a + b
     total = a + b
     b_part = total - a
     lost = (a - (total - b_part)) + (b - b_part)

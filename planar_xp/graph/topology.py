@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, in_place
+from ..compiling import Floats, Ints, filled, gathered, in_place
 
 T = TypeVar("T")
 
@@ -46,7 +46,7 @@ def bucket_sort(key: Ints, size: int) -> tuple[Ints, Ints]:
 
 def adjacency(n: int, tail: Ints, head: Ints) -> Adjacency:
     first_out, arc = bucket_sort(tail, n)
-    return Adjacency(first_out, head.take(arc), arc)
+    return Adjacency(first_out, gathered(head, arc), arc)
 
 
 @in_place

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..compiling import Ints, indices, inverse
-from ..elimination.factor import Factor, on_device
+from ..elimination.batches import on_device
+from ..elimination.factor import Factor
 from ..elimination.routes import Route, descent, rows_of
 from ..elimination.sweeps import Sweeper
 from ..graph.arrays import Array, to_numpy

@@ -9,21 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, in_place, inlined
+from ..compiling import Floats, Ints, Numbers, filled, gathered, in_place, inlined, prefetch
 from ..errors import NegativeCycleError
 from ..graph.lengths import Lengths, sum_rounded_up
 from ..graph.topology import Adjacency
 from ..monitor import Monitor
-from .tree import Tree, arcs_at, arcs_down_to
+from .tree import Tree, arcs_down_to
 
 _ARCS_PER_SLICE = 1 << 22
 _NEXT, _PREVIOUS, _DEPTH, _QUEUED = range(4)
-_DETACHED = -1
-_FRONT, _WAITING, _SCANS, _ARCS = range(4)
+_DETACHED = 0
+_FRONT, _WAITING, _SCANS, _ARCS, _ROUNDED = range(5)
+_LOOKAHEAD = 4
 
 
 class _Labels(NamedTuple):
-    """The tree is a circular list in preorder through an extra root n, of depth 0.
+    """The tree is a circular list in preorder through an extra root n, of depth 1.
 
     `node` has a row per vertex, so that its fields share a cache line. `queue` is a ring.
     """
@@ -56,12 +57,26 @@ def _attach(node: Ints, v: np.uint32, u: np.uint32) -> None:
     node[u, _NEXT] = node[after, _PREVIOUS] = v
 
 
+@inlined
+def _look_ahead(adjacency: Adjacency, length: Numbers, labels: _Labels, front: int) -> None:
+    """The queue says what will be read soon, so those cache misses can overlap."""
+    if front + 3 * _LOOKAHEAD < len(labels.queue):
+        prefetch(adjacency.first_out, labels.queue[front + 3 * _LOOKAHEAD])
+        arcs = adjacency.first_out[labels.queue[front + 2 * _LOOKAHEAD]]
+        prefetch(adjacency.head, arcs)
+        prefetch(length, arcs)
+        prefetch(length, arcs + 4)
+        prefetch(labels.node, labels.queue[front + _LOOKAHEAD])
+
+
 @in_place
 def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> int:
     """Scan until `until` arcs have been read in all. Returns the end of a cycle, or -1."""
     dist, parent, node, queue, counters = labels
     front, waiting, scans, arcs = counters[_FRONT], counters[_WAITING], 0, counters[_ARCS]
     while waiting and arcs < until:
+        if waiting > 3 * _LOOKAHEAD:
+            _look_ahead(adjacency, length, labels, front)
         u = np.uint32(queue[front])
         front, waiting = front + 1 if front + 1 < len(queue) else 0, waiting - 1
         node[u, _QUEUED] = 0
@@ -79,6 +94,8 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
                 continue
             if attached and _detach_subtree(node, v, u):
                 return int(np.int64(i))
+            if label != here + length[i]:
+                counters[_ROUNDED] = 1
             dist[v], parent[v] = label, i
             _attach(node, v, u)
             if not node[v, _QUEUED]:
@@ -107,14 +124,13 @@ class BellmanFord:
     def __init__(self, lengths: Lengths, sources: Ints) -> None:
         self._lengths = lengths
         n = lengths.topology.n
-        node, queue, dist = filled((n + 1, 4), 0), filled(n), np.full(n, np.inf)
+        node, queue, dist = np.zeros((n + 1, 4), np.int32), np.empty(n, np.int32), np.full(n, np.inf)
         ring = np.append(sources, n)
-        node[:, _DEPTH] = _DETACHED
         node[ring, _NEXT], node[ring, _PREVIOUS] = np.roll(ring, -1), np.roll(ring, 1)
-        node[sources, _DEPTH] = node[sources, _QUEUED] = 1
-        node[n, _DEPTH] = dist[sources] = 0
+        node[n, _DEPTH], node[sources, _DEPTH] = 1, 2
+        node[sources, _QUEUED], dist[sources] = 1, 0
         queue[: len(sources)] = sources
-        counters = np.array([0, len(sources), 0, 0], np.int64)
+        counters = np.array([0, len(sources), 0, 0, 0], np.int64)
         self._labels = _Labels(dist, filled(n), node, queue, counters)
 
     def run(self, monitor: Monitor, budget: float = math.inf) -> bool:
@@ -136,12 +152,13 @@ class BellmanFord:
     def tree(self, real: Lengths) -> Tree:
         """The finished tree, with the `real` lengths summed along it."""
         dist, parent, node = self._labels[:3]
-        _sum_along_tree(node, parent, real.by_tail, dist, np.empty(len(dist) + 1))
-        return Tree(dist, arcs_at(real.topology.forward, parent))
+        if self._labels.counters[_ROUNDED] or real is not self._lengths:
+            _sum_along_tree(node, parent, real.by_tail, dist, np.empty(len(dist) + 2))
+        return Tree(dist, gathered(real.topology.forward.arc, parent))
 
     def _cycle(self, closing: int) -> Ints:
         topology = self._lengths.topology
-        parent_arc = arcs_at(topology.forward, self._labels.parent)
+        parent_arc = gathered(topology.forward.arc, self._labels.parent)
         down = arcs_down_to(
             parent_arc, topology.tail, topology.tail[closing], topology.head[closing]
         )

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Ints, Numbers, filled, in_place
+from ..compiling import Bools, Floats, Ints, Numbers, filled, gathered, in_place, inner, prefetch
 from ..graph.topology import Adjacency
 from ..monitor import Monitor
 from .heap import Heap, new_heap, pop, push
-from .tree import Tree, arcs_at
+from .tree import Tree
 
 _SCANS_PER_SLICE = 1 << 19
 
@@ -32,8 +32,7 @@ def enqueue(frontier: Frontier, price: Numbers, sources: Ints) -> int:
     return size
 
 
-@in_place
-def settle(
+def _settle(
     adjacency: Adjacency,
     length: Numbers,
     price: Numbers,
@@ -63,8 +62,13 @@ def settle(
             label = here + length[i]
             if label < dist[v] and not settled[v]:
                 dist[v], parent[v] = label, i
+                prefetch(adjacency.head, adjacency.first_out[v])
+                prefetch(length, adjacency.first_out[v])
                 size = push(heap, size, label - price[v] if len(price) else label, v)
     return size, scans
+
+
+settle, settle_within = in_place(_settle), inner(_settle)
 
 
 def search(
@@ -102,4 +106,4 @@ def dijkstra(
 ) -> Tree:
     with monitor.stage("dijkstra"):
         frontier = search(adjacency, length, sources, monitor, price=price, target=target)
-        return Tree(frontier.dist, arcs_at(adjacency, frontier.parent))
+        return Tree(frontier.dist, gathered(adjacency.arc, frontier.parent))

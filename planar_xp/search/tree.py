@@ -16,13 +16,6 @@ class Tree(NamedTuple):
     parent_arc: Ints
 
 
-def arcs_at(adjacency: Adjacency, positions: Ints) -> Ints:
-    """The ids of the arcs at these positions of an adjacency, with -1 kept."""
-    if len(adjacency.arc) == 0:
-        return positions
-    return np.where(positions < 0, positions, adjacency.arc.take(positions, mode="clip"))
-
-
 @in_place
 def _climb(parent_arc: Ints, tail: Ints, v: int, stop: int, arcs: Ints) -> int:
     count = 0
