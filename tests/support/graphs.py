@@ -58,3 +58,53 @@ def random_graph(seed, *, most=40, planar=False, negative=True, cycles=False, re
         length += price[tail] - price[head]
     length[random.random(len(tail)) < random.choice([0, 0, 0.1])] = np.inf
     return px.Graph(tail, head, length, n=n)
+
+
+def undirected(edges, n=None):
+    return px.Graph.undirected(*np.array(edges).reshape(-1, 2).T, n=n)
+
+
+def cylinder(around, along):
+    """Nested cycles, each joined to the next; with around = 3, nested triangles."""
+    ring = np.arange(around * along).reshape(along, around)
+    steps = np.c_[ring.ravel(), np.roll(ring, 1, axis=1).ravel()]
+    return undirected(np.r_[steps, np.c_[ring[:-1].ravel(), ring[1:].ravel()]])
+
+
+def spindle(around, along):
+    """A triangulated cylinder with a vertex at each end, which leaves no face for shortcuts."""
+    g, ring = cylinder(around, along), np.arange(around * along).reshape(along, around)
+    diagonals = np.c_[ring[:-1].ravel(), np.roll(ring[1:], 1, axis=1).ravel()]
+    caps = np.c_[np.r_[ring[0], ring[-1]], np.repeat([g.n, g.n + 1], around)]
+    return undirected(np.r_[np.c_[g.tail, g.head][: len(g.tail) // 2], diagonals, caps])
+
+
+def wheel(n):
+    rim = np.arange(1, n)
+    return undirected(np.r_[np.c_[0 * rim, rim], np.c_[rim, np.roll(rim, 1)]])
+
+
+SHAPES = {
+    "grid": lambda: px.generators.grid(70),
+    "delaunay": lambda: px.generators.delaunay(5000),
+    "thin cylinder": lambda: cylinder(6, 800),
+    "spindle": lambda: spindle(12, 400),
+    "fat spindle": lambda: spindle(75, 200),
+    "nested triangles": lambda: cylinder(3, 1500),
+    "wheel": lambda: wheel(4000),
+    "path": lambda: undirected([(v, v + 1) for v in range(4000)]),
+    "star": lambda: undirected([(0, v) for v in range(1, 4000)]),
+    "binary tree": lambda: undirected([(v // 2, v) for v in range(1, 4000)]),
+    "fan": lambda: px.generators.fan(1000),
+    "dust": lambda: undirected([(v, v + 1) for v in range(0, 3000, 3)], n=4000),
+}
+
+
+def ringed_graph(seed):
+    """A long spindle, whose pieces lie between two holes, with spiralling shortest paths."""
+    random = np.random.default_rng(seed)
+    g = spindle(random.integers(3, 7), random.integers(40, 90))
+    length = random.integers(random.choice([2, 20]), size=len(g.tail)) * 1.0
+    length[len(length) // 2 :] *= random.choice([1, 9])
+    length[random.random(len(length)) < random.choice([0, 0.15])] = np.inf
+    return px.generators.repriced(g.with_lengths(length), seed=seed)

@@ -1,0 +1,1 @@
+"""Planarity, planar maps, triangulations and their pieces."""

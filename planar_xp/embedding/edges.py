@@ -1,0 +1,41 @@
+"""The simple undirected graph beneath a set of arcs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling import Ints, filled, in_place
+from ..graph.topology import Adjacency, Topology, adjacency
+
+
+class Edges(NamedTuple):
+    """`tail` is by dart, with each edge's lower end first. Loops have the dart -1."""
+
+    tail: Ints
+    dart_of_arc: Ints
+
+
+@in_place
+def _merge_parallels(upward: Adjacency, arc_tail: Ints, edges: Edges, latest: Ints) -> int:
+    darts = 0
+    for u in range(len(latest)):
+        own = darts
+        for i in range(upward.first_out[u], upward.first_out[u + 1]):
+            v, arc = upward.head[i], upward.arc[i]
+            if v != u:
+                if latest[v] < own:
+                    edges.tail[darts], edges.tail[darts + 1], latest[v] = u, v, darts
+                    darts += 2
+                edges.dart_of_arc[arc] = latest[v] + (arc_tail[arc] != u)
+    return darts
+
+
+def simple_edges(n: int, tail: Ints, head: Ints) -> Edges:
+    edges = Edges(np.empty(2 * len(tail), np.int32), filled(len(tail)))
+    upward = adjacency(n, np.minimum(tail, head), np.maximum(tail, head))
+    darts = _merge_parallels(upward, np.ascontiguousarray(tail), edges, filled(n))
+    return edges._replace(tail=edges.tail[:darts].copy())
+
+
+def edges_of(topology: Topology) -> Edges:
+    return topology.cached("edges", lambda: simple_edges(topology.n, topology.tail, topology.head))

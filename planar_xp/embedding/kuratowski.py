@@ -1,0 +1,82 @@
+"""A subdivision of K5 or K3,3, by deleting edges for as long as the graph stays non-planar.
+
+Edges go in ever smaller blocks. A breadth-first forest is spared until the last round, so that
+long paths survive whole, and between rounds such paths shrink to single edges.
+"""
+
+import numpy as np
+
+from ..compiling import Bools, Ints, filled, in_place, indices
+from ..graph.components import components
+from ..graph.topology import Adjacency
+from .edges import simple_edges
+from .left_right import has_embedding
+from .rotation import dart_adjacency
+
+
+@in_place
+def _grow_forest(graph: Adjacency, reached: Bools, queue: Ints, in_forest: Bools) -> None:
+    for root in range(len(reached)):
+        front, back, queue[0] = 0, int(not reached[root]), root
+        reached[root] = True
+        while front < back:
+            for i in range(graph.first_out[queue[front]], graph.first_out[queue[front] + 1]):
+                if not reached[graph.head[i]]:
+                    reached[graph.head[i]] = in_forest[graph.arc[i] >> 1] = True
+                    queue[back], back = graph.head[i], back + 1
+            front += 1
+
+
+@in_place
+def _prune_leaves(graph: Adjacency, degree: Ints, alive: Bools) -> None:
+    for start in range(len(degree)):
+        v = start
+        while degree[v] == 1:
+            i = graph.first_out[v]
+            while not alive[graph.arc[i] >> 1]:
+                i += 1
+            alive[graph.arc[i] >> 1], degree[v], v = False, 0, graph.head[i]
+            degree[v] -= 1
+
+
+def _shrink(n: int, tail: Ints) -> tuple[int, Ints, Ints]:
+    """A simple graph with an edge per path between branchings, and each old edge's, or -1."""
+    m, degree = len(tail) // 2, indices(np.bincount(tail, minlength=n))
+    alive, graph = np.ones(m, bool), dart_adjacency(n, tail)
+    _prune_leaves(graph, degree, alive)
+    darts = graph.arc[alive[graph.arc >> 1]]
+    passing = degree[tail[darts]] == 2
+    path = components(m, darts[passing][::2] >> 1, darts[passing][1::2] >> 1)
+    ends = darts[~passing]
+    ends = ends[np.argsort(path[ends >> 1], kind="stable")]
+    branchings, end_vertex = np.unique(tail[ends], return_inverse=True)
+    edges = simple_edges(len(branchings), indices(end_vertex[::2]), indices(end_vertex[1::2]))
+    # Of parallel paths, one is enough.
+    chosen, proper = filled(len(edges.tail) // 2), edges.dart_of_arc >= 0
+    chosen[edges.dart_of_arc[proper] >> 1] = path[ends[::2] >> 1][proper]
+    new_edge = filled(m)
+    new_edge[chosen] = np.arange(len(chosen))
+    return len(branchings), edges.tail, new_edge[path]
+
+
+def kuratowski_edges(n: int, tail: Ints) -> Ints:
+    """The edges of a Kuratowski subgraph of a simple graph that is not planar."""
+    original = np.arange(len(tail) // 2)
+    current, block = original, len(tail) // 2
+    while True:
+        n, tail, new_edge = _shrink(n, tail)
+        current = new_edge[current]
+        original, current = original[current >= 0], current[current >= 0]
+        m = len(tail) // 2
+        spared, keep, block = np.zeros(m, bool), np.ones(m, bool), min(block, m // 2) // 2
+        if block:
+            _grow_forest(dart_adjacency(n, tail), np.zeros(n, bool), filled(n), spared)
+        candidates, step = np.flatnonzero(~spared), max(block, 1)
+        for start in range(0, len(candidates), step):
+            trial = candidates[start : start + step]
+            keep[trial] = False
+            keep[trial] = has_embedding(n, tail[keep.repeat(2)])
+        original, current = original[keep[current]], (np.cumsum(keep) - 1)[current[keep[current]]]
+        tail = tail[keep.repeat(2)]
+        if not block:
+            return original

@@ -1,0 +1,178 @@
+"""Pieces of a triangulation: sets of its faces, sliced out and sealed.
+
+Slicing gives a vertex one copy for each fan of the piece's faces round it, so holes are simple
+cycles with no vertex in common. Sealing puts a hub into each hole and joins it to the cycle, so a
+piece is a simple triangulation again. Face f has the darts 3f, 3f + 1 and 3f + 2, in order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling import Bools, Ints, filled, in_place, indices, inlined, inverse
+from .rotation import Rotation, cycles_of
+
+
+class Piece(NamedTuple):
+    """The faces from hole_start[h] to hole_start[h + 1] seal hole h; those before are its own.
+
+    A sealing face has a dart of the hole first, then the darts to and from the hub. `vertex` and
+    `dart` give names in the whole triangulation, or -1. The hubs are the last vertices.
+    """
+
+    tail: Ints
+    twin: Ints
+    vertex: Ints
+    dart: Ints
+    hole_start: Ints
+
+    @property
+    def holes(self) -> int:
+        return len(self.hole_start) - 1
+
+    @property
+    def size(self) -> int:
+        """The vertices, without the hubs."""
+        return len(self.vertex) - self.holes
+
+    @property
+    def rim(self) -> Ints:
+        """The vertices on holes, hole after hole."""
+        return self.tail[3 * self.hole_start[0] :: 3]
+
+    def sealed(self) -> "Piece":
+        """This piece as a whole triangulation, with its hubs and seals as vertices and faces."""
+        vertex = np.arange(len(self.vertex), dtype=np.int32)
+        return self._replace(vertex=vertex, hole_start=self.hole_start[-1:])
+
+
+class Opened(NamedTuple):
+    """A piece without its hubs. Each of `holes` lists the darts of a face, in the order of `rim`."""
+
+    rotation: Rotation
+    dart: Ints
+    holes: list[Ints]
+
+
+@inlined
+def following(d: int) -> int:
+    return d - 2 if np.uint32(d) % np.uint32(3) == 2 else d + 1
+
+
+@inlined
+def face_of(d: int) -> int:
+    return np.int64(np.uint32(d) // np.uint32(3))  # type: ignore[return-value]
+
+
+def whole(triangulation: Rotation) -> Piece:
+    dart = cycles_of(triangulation.after).member
+    vertex = np.arange(triangulation.n, dtype=np.int32)
+    twin = inverse(dart)[dart ^ 1]
+    return Piece(triangulation.tail[dart], twin, vertex, dart, indices([len(dart) // 3]))
+
+
+@in_place
+def _flood(twin: Ints, side: Bools, order: Ints, place: Ints, ends: Ints, rims: Ints) -> int:
+    """List the faces of each connected part of a side, and count the edges round it."""
+    parts = end = 0
+    for seed in range(len(place)):
+        if place[seed] >= 0:
+            continue
+        front, rim = end, 0
+        place[seed], order[end], end = end, seed, end + 1
+        while front < end:
+            for d in range(3 * order[front], 3 * order[front] + 3):
+                f = face_of(twin[d])
+                if f >= len(place) or side[f] != side[seed]:
+                    rim += 1
+                elif place[f] < 0:
+                    place[f], order[end], end = end, f, end + 1
+            front += 1
+        ends[parts], rims[parts], parts = end, rim, parts + 1
+    return parts
+
+
+@in_place
+def _glue(old: Piece, faces: Ints, place: Ints, first: int, new: Piece) -> int:
+    """Fill `twin`, `dart` and `hole_start`, and return the number of holes."""
+    twin, darts, holes = new.twin, 3 * len(faces), 0
+    for k, f in enumerate(faces):
+        for side in range(3):
+            across = old.twin[3 * f + side]
+            g = face_of(across)
+            at = place[g] - first if g < len(place) else -1
+            twin[3 * k + side] = 3 * at + across - 3 * g if 0 <= at < len(faces) else -1
+            new.dart[3 * k + side] = old.dart[3 * f + side]
+    own = end = darts
+    for start in range(darts):
+        if twin[start] >= 0:
+            continue
+        new.hole_start[holes], holes, opening, d = end // 3, holes + 1, end, start
+        while twin[d] < 0:
+            twin[d], twin[end] = end, d
+            new.dart[end] = old.dart[old.twin[3 * faces[face_of(d)] + d % 3]]
+            twin[end + 1], twin[end + 2], end = end + 5, end - 2, end + 3
+            # Turn round the tail of d, through the piece, to the previous edge of the hole.
+            d = following(following(d))
+            while 0 <= twin[d] < own:
+                d = following(following(twin[d]))
+        twin[end - 2], twin[opening + 2] = opening + 2, end - 2
+    new.hole_start[holes] = end // 3
+    return holes
+
+
+@in_place
+def _name_vertices(old: Piece, faces: Ints, new: Piece) -> None:
+    count = 0
+    for start in range(len(new.tail)):
+        if new.tail[start] < 0:
+            if start < 3 * len(faces):
+                new.vertex[count] = old.vertex[old.tail[3 * faces[face_of(start)] + start % 3]]
+            d = start
+            while new.tail[d] < 0:
+                new.tail[d] = count
+                d = following(new.twin[d])
+            count += 1
+
+
+def _slice_out(old: Piece, faces: Ints, place: Ints, first: int, rim: int) -> Piece:
+    total = len(faces) + rim
+    twin, vertex = np.empty(3 * total, np.int32), filled(total // 2 + 2)
+    new = Piece(filled(3 * total), twin, vertex, filled(3 * total), filled(rim + 1))
+    holes = _glue(old, faces, place, first, new)
+    _name_vertices(old, faces, new)
+    return new._replace(hole_start=new.hole_start[: holes + 1])
+
+
+def split(piece: Piece, side: Bools) -> list[Piece]:
+    """A piece for each connected set of own faces that are on one side."""
+    own = int(piece.hole_start[0])
+    (order, ends, rims), place = np.empty((3, own), np.int32), filled(own)
+    parts = _flood(piece.twin, side, order, place, ends, rims)
+    edges = [0, *ends[:parts].tolist()]
+    return [
+        _slice_out(piece, order[edges[k] : edges[k + 1]], place, edges[k], int(rims[k]))
+        for k in range(parts)
+    ]
+
+
+@in_place
+def _pair_darts(piece: Piece, name: Ints, rotation: Rotation, dart: Ints) -> None:
+    own, darts = 3 * piece.hole_start[0], 0
+    for d in range(own):
+        if d < piece.twin[d]:
+            name[d], name[piece.twin[d]], darts = darts, darts + 1, darts + 2
+    for d in range(len(name)):
+        if name[d] >= 0:
+            onward = following(d) if d < own else following(piece.twin[d + 1])
+            rotation.tail[name[d]], rotation.after[name[d]] = piece.tail[d], name[onward]
+            dart[name[d]] = piece.dart[d]
+
+
+def opened(piece: Piece) -> Opened:
+    start = piece.hole_start.tolist()
+    tail, after, dart = np.empty((3, 2 * start[0] + start[-1]), np.int32)
+    rotation, name = Rotation(piece.size, tail, after), filled(len(piece.tail))
+    _pair_darts(piece, name, rotation, dart)
+    holes = [name[3 * start[h] : 3 * start[h + 1] : 3].copy() for h in range(piece.holes)]
+    return Opened(rotation, dart, holes)

@@ -1,0 +1,159 @@
+"""Rotation systems: graphs with the cyclic order of the edges round each vertex.
+
+Edge e has the darts 2e and 2e + 1, so d ^ 1 is the reverse of d. A corner is named by the dart
+that enters it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling import Bools, Ints, filled, in_place, indices
+from ..graph.components import components
+from ..graph.topology import Adjacency, adjacency
+
+
+class Rotation(NamedTuple):
+    """`after[d]` follows d round the face on its left, so after[d ^ 1] follows it round its tail."""
+
+    n: int
+    tail: Ints
+    after: Ints
+
+
+class Cycles(NamedTuple):
+    """The cycles of a permutation: cycle c is member[first[c]:first[c + 1]]."""
+
+    of: Ints
+    first: Ints
+    member: Ints
+
+    @property
+    def total(self) -> int:
+        return len(self.first) - 1
+
+
+def reversed_darts(values: Ints) -> Ints:
+    """values[d ^ 1] for every dart d."""
+    result = np.empty_like(values)
+    result[::2], result[1::2] = values[1::2], values[::2]
+    return result
+
+
+def dart_adjacency(n: int, tail: Ints) -> Adjacency:
+    return adjacency(n, tail, reversed_darts(tail))
+
+
+@in_place
+def _trace(permutation: Ints, cycles: Cycles) -> int:
+    total = end = 0
+    for start in range(len(permutation)):
+        if cycles.of[start] < 0:
+            d = start
+            while cycles.of[d] < 0:
+                cycles.of[d], cycles.member[end] = total, d
+                d, end = permutation[d], end + 1
+            total += 1
+            cycles.first[total] = end
+    return total
+
+
+def cycles_of(permutation: Ints) -> Cycles:
+    size = len(permutation)
+    cycles = Cycles(filled(size), filled(size + 1, 0), filled(size))
+    return cycles._replace(first=cycles.first[: _trace(permutation, cycles) + 1].copy())
+
+
+@in_place
+def _follow(permutation: Ints, start: int, walk: Ints) -> int:
+    d, size = start, 0
+    while size == 0 or d != start:
+        walk[size] = d
+        d, size = permutation[d], size + 1
+    return size
+
+
+def cycle_from(permutation: Ints, start: int) -> Ints:
+    """The cycle of a permutation through `start`, such as the darts of a face."""
+    walk = np.empty(len(permutation), np.int32)
+    return walk[: _follow(permutation, int(start), walk)].copy()
+
+
+def from_cyclic_order(n: int, tail: Ints, first_out: Ints, darts: Ints) -> Rotation:
+    """The rotation in which darts[first_out[v]:first_out[v + 1]] go clockwise round v."""
+    following, after = np.roll(darts, -1), np.empty_like(darts)
+    used = first_out[1:] > first_out[:-1]
+    following[first_out[1:][used] - 1] = darts[first_out[:-1][used]]
+    after[darts ^ 1] = following
+    return Rotation(n, tail, after)
+
+
+def is_spherical(rotation: Rotation) -> bool:
+    """Euler's formula, for every component at once."""
+    n, tail, after = rotation
+    used = np.zeros(n, bool)
+    used[tail] = True
+    parts = np.count_nonzero(used & (components(n, tail[::2], tail[1::2]) == np.arange(n)))
+    vertices = np.count_nonzero(used)
+    return bool(
+        cycles_of(reversed_darts(after)).total == vertices
+        and vertices - len(tail) // 2 + cycles_of(after).total == 2 * parts
+    )
+
+
+@in_place
+def _skip_removed(after: Ints, kept: Ints, renamed: Ints, result: Ints) -> None:
+    for k, d in enumerate(kept):
+        following = after[d]
+        while renamed[following] < 0:
+            following = after[following ^ 1]
+        result[k] = renamed[following]
+
+
+def restricted(rotation: Rotation, keep_edge: Bools) -> tuple[Rotation, Ints]:
+    """The rotation without the other edges, and the old name of each of its darts."""
+    kept, renamed = indices(np.flatnonzero(keep_edge.repeat(2))), filled(len(rotation.tail))
+    renamed[kept] = np.arange(len(kept))
+    after = np.empty_like(kept)
+    _skip_removed(rotation.after, kept, renamed, after)
+    return Rotation(rotation.n, rotation.tail[kept], after), kept
+
+
+class Cut(NamedTuple):
+    """`vertex` and `dart` give the old names. The old darts keep theirs."""
+
+    rotation: Rotation
+    vertex: Ints
+    dart: Ints
+
+
+def cut_open(rotation: Rotation, path: Ints, corners: tuple[int, int] | None = None) -> Cut:
+    """Double the edges of a simple path of darts, and open the slit between the copies.
+
+    With a corner at each end, the slit joins those two faces into one. Along it, corners[0] is
+    followed by the new copy of the path and then by what followed corners[1].
+    """
+    n, tail, after = rotation
+    copy = indices(len(tail) + 2 * np.arange(len(path)))
+    dart = np.concatenate([np.arange(len(tail)), np.stack([path, path ^ 1], axis=1).ravel()])
+    # The reverse of each copy takes the old reverse's place in its face.
+    place = np.arange(len(tail), dtype=np.int32)
+    place[path ^ 1] = copy ^ 1
+    opened = filled(len(dart))
+    opened[place] = place[after]
+    opened[copy[:-1]], opened[path[1:] ^ 1] = copy[1:], path[:-1] ^ 1
+    if corners is None:
+        opened[copy[-1]], opened[path[0] ^ 1] = path[-1] ^ 1, copy[0]
+    else:
+        start, end = place[corners[0]], place[corners[1]]
+        opened[copy[-1]], opened[path[0] ^ 1] = opened[end], opened[start]
+        opened[start], opened[end] = copy[0], path[-1] ^ 1
+    wedges = cycles_of(reversed_darts(opened))
+    old = tail[dart[wedges.member[wedges.first[:-1]]]]
+    # One wedge of each vertex keeps its number.
+    heir = filled(n)
+    heir[old] = np.arange(wedges.total)
+    is_new = heir[old] != np.arange(wedges.total)
+    number = indices(np.where(is_new, n - 1 + np.cumsum(is_new), old))
+    vertex = indices(np.concatenate([np.arange(n), old[is_new]]))
+    return Cut(Rotation(len(vertex), number[wedges.of], opened), vertex, indices(dart))
