@@ -77,3 +77,7 @@ def elimination_tree(graph: Neighbours, order: Ints) -> EliminationTree:
     tree = EliminationTree(order[earlier], parent, filled(n, 0))
     _count_fill(graph, tree, inverse(tree.order), filled(n), np.arange(n, dtype=np.int32))
     return tree
+
+
+def fill_of(graph: Neighbours, order: Ints) -> int:
+    return int(elimination_tree(graph, order).degree.sum(dtype=np.int64))

@@ -17,7 +17,6 @@ from .closure import close
 from .plan import Plan
 
 
-
 class Blocks(NamedTuple):
     """What stays of a group. `inside` is closed, and `inward` has been multiplied by it."""
 
@@ -92,7 +91,9 @@ class Factor:
         pools = [self.backend.empty(size, self.dtype) for size in self.plan.pool_entries]
         for done, level in enumerate(levels):
             monitor.advance(done, len(levels))
-            work = [partial(self._eliminate_batch, batch, values, pools, kernels) for batch in level]
+            work = [
+                partial(self._eliminate_batch, batch, values, pools, kernels) for batch in level
+            ]
             # A batch that outweighs the rest of its level is better shared by all threads.
             shared = len(level)
             if self.backend.threaded:
@@ -103,13 +104,16 @@ class Factor:
             run_all(work[shared:])
         monitor.count("kernel_calls", len(kernels.calls))
 
-    def _eliminate_batch(self, batch: Batch, values: Array, pools: list[Array], kernels: Any) -> None:
+    def _eliminate_batch(
+        self, batch: Batch, values: Array, pools: list[Array], kernels: Any
+    ) -> None:
         backend, group = self.backend, self.plan.groups[batch.group]
         size, p, b = batch.part.stop - batch.part.start, group.p, group.b
         blocks = Blocks(*(block[batch.part, ...] for block in self.blocks[batch.group]))
         below = Updates(pools[1 - group.depth % 2], batch.child_start, batch.child_stride)
         inside, inward, outward = (
-            Entries(cells, values[span]) for cells, span in zip(batch.cells, batch.spans, strict=True)
+            Entries(cells, values[span])
+            for cells, span in zip(batch.cells, batch.spans, strict=True)
         )
         scratch = backend.empty(size * p * max(p, b), self.dtype)
         if p:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, in_place, indices, inlined, inverse, offsets
+from ..compiling import Bools, Floats, Ints, filled, in_place, indices, inlined, inverse, offsets
 from ..graph.topology import Neighbours, bucket_sort
 from .etree import EliminationTree
 
@@ -66,9 +66,20 @@ def _merge(tree: EliminationTree, pivots: Ints, owner: Ints, eagerness: float) -
         owner[k] = owner[owner[k]]
 
 
-def supernodes(tree: EliminationTree) -> Supernodes:
+@in_place
+def _merge_marked(parent: Ints, marked: Bools, pivots: Ints, owner: Ints) -> None:
+    for k in range(len(parent) - 1, -1, -1):
+        if marked[k] and parent[k] >= 0:
+            owner[k] = owner[parent[k]]
+            pivots[owner[k]] += 1
+
+
+def supernodes(tree: EliminationTree, together: Bools | None = None) -> Supernodes:
+    """Vertices marked `together` share a set with their parents, which must be marked too."""
     n = len(tree.order)
     pivots, owner = filled(n, 1), np.arange(n, dtype=np.int32)
+    if together is not None:
+        _merge_marked(tree.parent, together[tree.order], pivots, owner)
     # The cheapest merges go first, so that they are not crowded out.
     for share in (0, 1 / 64, 1 / 8, 1 / 2, 1):
         _merge(tree, pivots, owner, share * MERGE_EAGERNESS)

@@ -19,7 +19,7 @@ from ..graph.topology import Cache, Topology, bucket_sort
 from ..memory import require_memory
 from ..monitor import Monitor
 from ..separators.ordering import dissection_order
-from .etree import elimination_tree
+from .etree import elimination_tree, fill_of
 from .fronts import Fronts, Supernodes, build_fronts, supernodes, updates_to_eliminate
 from .grouping import group_fronts, largest_by
 
@@ -156,7 +156,9 @@ class Plan:
         pool_start = pool[:-1] - pool[np.searchsorted(-depth, -depth)]
         maps = offsets(size * children * (p + b))
         columns = size, p, b, children, depth, first_front[:-1], factor[:-1], pool_start, maps[:-1]
-        self.groups = [Group(*row) for row in np.stack([*columns, offsets(size * p)[:-1]], axis=1).tolist()]
+        self.groups = [
+            Group(*row) for row in np.stack([*columns, offsets(size * p)[:-1]], axis=1).tolist()
+        ]
         self.factor_entries, self.map_entries = int(factor[-1]), int(maps[-1])
         self.pool_entries = [
             int((pool_start + size * b * b)[depth % 2 == side].max(initial=1)) for side in (0, 1)
@@ -202,12 +204,19 @@ class Plan:
         return indices(first_row[self.front_of] + self.row_of)
 
 
+def order_of(topology: Topology, monitor: Monitor) -> Ints:
+    def build() -> Ints:
+        with monitor.stage("order"):
+            return dissection_order(topology, fill_of)
+
+    return topology.cached("order", build)
+
+
 def supernodes_of(topology: Topology, monitor: Monitor) -> Supernodes:
     """The first half of planning, which needs linear memory whatever the fill."""
 
     def analyse() -> Supernodes:
-        with monitor.stage("order"):
-            order = dissection_order(topology)
+        order = order_of(topology, monitor)
         with monitor.stage("plan"):
             return supernodes(elimination_tree(topology.neighbours, order))
 

@@ -1,0 +1,141 @@
+"""Nested dissection by straight cuts through a drawing, each improved by a minimum cut."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from ..compiling import Floats, Ints, Numbers, filled, in_place, inlined, inner
+from ..graph.topology import Neighbours
+from ..threads import run_all
+from .vertex_cuts import COLUMNS, REGION, SEPARATOR, SIDE, Cutting, enlist_cut_edges, separate
+
+_AXES, _BINS = 4, 32
+_LEAF = 10
+_LARGEST_TASK = 1 << 15
+# The band has this many times the vertices that the straight cut touches.
+_BAND_WIDTH = 3
+
+
+@in_place
+def _project(graph: Neighbours, points: Floats, keys: Numbers) -> None:
+    """Each vertex's place on four axes, and then the furthest place of its neighbours."""
+    for v in range(len(keys)):
+        x, y = points[v, 0], points[v, 1]
+        keys[v, 0], keys[v, 1], keys[v, 2], keys[v, 3] = x + y, x - y, x, y
+    for v in range(len(keys)):
+        for axis in range(_AXES):
+            keys[v, _AXES + axis] = keys[v, axis]
+        for w in graph.vertex[graph.first[v] : graph.first[v + 1]]:
+            for axis in range(_AXES):
+                keys[v, _AXES + axis] = max(keys[v, _AXES + axis], keys[w, axis])
+
+
+@inlined
+def _bin(key: float, scale: Floats, axis: int) -> int:
+    return int(min((key - scale[0, axis]) * scale[1, axis], _BINS))
+
+
+@inner
+def _best_line(keys: Numbers, vertices: Ints, scale: Floats, counts: Ints) -> tuple[int, int]:
+    """The axis and the last bin of the near side; bin -1 if all vertices are at one point."""
+    for axis in range(_AXES):
+        scale[0, axis], scale[1, axis] = np.inf, -np.inf
+    for v in vertices:
+        for axis in range(_AXES):
+            scale[0, axis] = min(scale[0, axis], keys[v, axis])
+            scale[1, axis] = max(scale[1, axis], keys[v, axis])
+    bins = min(_BINS, int(math.sqrt(len(vertices))) + 4)
+    for axis in range(_AXES):
+        scale[1, axis] = (bins - 0.01) / max(scale[1, axis] - scale[0, axis], 1e-30)
+        for k in range(bins):
+            counts[axis, k, 0] = counts[axis, k, 1] = 0
+    for v in vertices:
+        for axis in range(_AXES):
+            counts[axis, _bin(keys[v, axis], scale, axis), 0] += 1
+            counts[axis, _bin(keys[v, _AXES + axis], scale, axis), 1] += 1
+    best, best_axis, best_bin = np.inf, 0, -1
+    for axis in range(_AXES):
+        near = clear = 0
+        for k in range(bins - 1):
+            near, clear = near + counts[axis, k, 0], clear + counts[axis, k, 1]
+            smaller = min(0.5 * (near + clear), len(vertices) - 0.5 * (near + clear))
+            if 0 < near < len(vertices) and (near - clear + 1) / smaller < best:
+                best, best_axis, best_bin = (near - clear + 1) / smaller, axis, k
+    return best_axis, best_bin
+
+
+@inner
+def _gather_side(work: Cutting, low: int, high: int, side: int) -> int:
+    """Move one side to the front of order[low:high], where it is a region; return its end."""
+    order, end = work.order, low
+    for i in range(low, high):
+        v = order[i]
+        if work.state[v, SIDE] == side:
+            order[i], order[end], end = order[end], v, end + 1
+            work.state[v, REGION] = -1 if side == SEPARATOR else low
+    return end
+
+
+@inner
+def _bisect(
+    work: Cutting, keys: Numbers, low: int, high: int, scale: Floats, counts: Ints
+) -> tuple[int, int]:
+    vertices, near, end = work.order[low:high], 0, low
+    axis, last = _best_line(keys, vertices, scale, counts)
+    for i, v in enumerate(vertices):
+        far = _bin(keys[v, axis], scale, axis) > last if last >= 0 else 2 * i >= len(vertices)
+        work.state[v, SIDE], near = far, near + (not far)
+    for v in vertices:
+        if not work.state[v, SIDE] and _bin(keys[v, _AXES + axis], scale, axis) > last:
+            end = enlist_cut_edges(work, v, end)
+    smaller = min(near, len(vertices) - near)
+    separate(work, low, end, min(_BAND_WIDTH * (end - low), 3 * smaller // 4))
+    first = _gather_side(work, low, high, 0)
+    second = _gather_side(work, first, high, 1)
+    _gather_side(work, second, high, SEPARATOR)
+    return first, second
+
+
+@in_place
+def _dissect(
+    work: Cutting, keys: Numbers, low: int, high: int, scale: Floats, counts: Ints, stack: Ints
+) -> tuple[int, int]:
+    """Dissect a region down to leaves; or without a stack, cut it once and return the ends."""
+    start, size = low, 0
+    while high - low > _LEAF or size:
+        if high - low <= _LEAF:
+            size -= 2
+            low, high = stack[size], stack[size + 1]
+            continue
+        first, second = _bisect(work, keys, low, high, scale, counts)
+        if len(stack) == 0:
+            return first, second
+        stack[size], stack[size + 1], size, high = first, second, size + 2, first
+    return start, start
+
+
+def geometric_order(graph: Neighbours, points: Floats) -> Ints | None:
+    """The vertices in the order of their elimination, or None if the first cut is poor."""
+    n = len(points)
+    keys, points = np.empty((n, 2 * _AXES), np.float32), points / 2 - points[:1] / 2
+    # A power of two keeps whole coordinates exact, and with them the diagonals of a grid.
+    _project(graph, np.ldexp(points, -math.frexp(np.abs(points).max(initial=0))[1]), keys)
+    order = np.arange(n, dtype=np.int32)
+    work = Cutting(graph, order, np.zeros((n, COLUMNS), np.int32), filled(n), filled(2 * n))
+
+    def dissect(low: int, high: int, whole: bool) -> tuple[int, int]:
+        scale, counts = np.empty((2, _AXES)), filled((_AXES, _BINS + 1, 2), 0)
+        return _dissect(work, keys, low, high, scale, counts, filled(2 * (high - low) * whole))
+
+    regions = [(0, n)]
+    while regions:
+        small = [high - low <= _LARGEST_TASK and high - low < n for low, high in regions]
+        tasks = [
+            partial(dissect, *region, whole) for region, whole in zip(regions, small, strict=True)
+        ]
+        cuts = [(low, *ends) for (low, _), ends in zip(regions, run_all(tasks), strict=True)]
+        if regions == [(0, n)] and n - cuts[0][2] > 4 * math.sqrt(n):
+            return None
+        regions = [part for a, b, c in cuts for part in ((a, b), (b, c)) if part[1] > part[0]]
+    return order
