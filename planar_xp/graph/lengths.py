@@ -9,7 +9,7 @@ made its sums exact.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -17,7 +17,7 @@ import numpy as np
 from ..compiling import Bools, Floats, Ints, gathered, inlined
 from ..errors import InputError, NegativeCycleError
 from .checks import EXACT_LIMIT
-from .topology import Topology
+from .topology import Cache, Topology
 
 T = TypeVar("T")
 
@@ -102,8 +102,15 @@ class Lengths:
             except NegativeCycleError as error:
                 if self._is_negative(error.arcs):
                     raise
-            lengths = self.with_values(self.values + slack * np.abs(self.values))
+            lengths = self._padded.cached(slack, partial(self._lengthened, slack))
         return solve(lengths)
+
+    @cached_property
+    def _padded(self) -> Cache:
+        return Cache()
+
+    def _lengthened(self, slack: float) -> "Lengths":
+        return self.with_values(self.values + slack * np.abs(self.values))
 
     def _is_negative(self, cycle: Ints) -> bool:
         terms = self.values[cycle]

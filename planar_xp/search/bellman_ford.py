@@ -12,6 +12,7 @@ import numpy as np
 from ..compiling import Floats, Ints, Numbers, filled, gathered, in_place, inlined, prefetch
 from ..errors import NegativeCycleError
 from ..graph.lengths import Lengths, sum_rounded_up
+from ..graph.ticks import UNREACHED
 from ..graph.topology import Adjacency
 from ..monitor import Monitor
 from .tree import Tree, arcs_down_to
@@ -119,12 +120,15 @@ def _sum_along_tree(node: Ints, parent: Ints, length: Floats, dist: Floats, path
 
 
 class BellmanFord:
-    """A search from distinct `sources`, all at distance 0, that can pause and go on."""
+    """A search from distinct `sources`, all at distance 0, that can pause and go on.
+
+    The lengths may be ticks, if no arc is absent.
+    """
 
     def __init__(self, lengths: Lengths, sources: Ints) -> None:
         self._lengths = lengths
-        n = lengths.topology.n
-        node, queue, dist = np.zeros((n + 1, 4), np.int32), np.empty(n, np.int32), np.full(n, np.inf)
+        n, far = lengths.topology.n, np.inf if lengths.values.dtype.kind == "f" else UNREACHED
+        node, queue, dist = np.zeros((n + 1, 4), np.int32), np.empty(n, np.int32), np.full(n, far)
         ring = np.append(sources, n)
         node[ring, _NEXT], node[ring, _PREVIOUS] = np.roll(ring, -1), np.roll(ring, 1)
         node[n, _DEPTH], node[sources, _DEPTH] = 1, 2
@@ -148,6 +152,10 @@ class BellmanFord:
         monitor.count("scans", int(counters[_SCANS] - before[_SCANS]))
         monitor.count("arcs_read", int(counters[_ARCS] - before[_ARCS]))
         return not counters[_WAITING]
+
+    @property
+    def dist(self) -> Numbers:
+        return self._labels.dist
 
     def tree(self, real: Lengths) -> Tree:
         """The finished tree, with the `real` lengths summed along it."""

@@ -7,6 +7,7 @@ import numpy as np
 from ..compiling import Bools, Floats, Ints, Numbers, filled, gathered, in_place, inner, prefetch
 from ..graph.topology import Adjacency
 from ..monitor import Monitor
+from ..threads import checkpoint
 from .heap import Heap, new_heap, pop, push
 from .tree import Tree
 
@@ -107,3 +108,14 @@ def dijkstra(
     with monitor.stage("dijkstra"):
         frontier = search(adjacency, length, sources, monitor, price=price, target=target)
         return Tree(frontier.dist, gathered(adjacency.arc, frontier.parent))
+
+
+def spread(adjacency: Adjacency, ticks: Ints, labels: Ints, price: Ints, sources: Ints) -> Ints:
+    """Lower `labels` along all paths from `sources`, in ticks. Returns the parent positions."""
+    n, heap = len(labels), new_heap(len(ticks) + len(sources), np.int64)
+    frontier = Frontier(labels, filled(n), np.zeros(n, bool), heap)
+    size = enqueue(frontier, price, sources)
+    while size:
+        size, _ = settle(adjacency, ticks, price, frontier, size, -1, _SCANS_PER_SLICE)
+        checkpoint()
+    return frontier.parent

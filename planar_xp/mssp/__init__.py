@@ -1,0 +1,1 @@
+"""Multiple-source shortest paths: from every vertex of one face."""
