@@ -18,7 +18,10 @@ _CACHED_ENTRIES = 1 << 18
 class _NumpyBackend(Backend):
     def empty(self, shape: int | tuple[int, ...], dtype: str) -> Numbers:
         """Aligned to a cache line, so that no vector straddles two."""
-        itemsize, size = np.dtype(dtype).itemsize, math.prod(shape) if isinstance(shape, tuple) else shape
+        itemsize, size = (
+            np.dtype(dtype).itemsize,
+            math.prod(shape) if isinstance(shape, tuple) else shape,
+        )
         spare = np.empty(size + 64 // itemsize, dtype)
         skip = -spare.ctypes.data % 64 // itemsize
         return spare[skip : skip + size].reshape(shape)
@@ -27,4 +30,12 @@ class _NumpyBackend(Backend):
 @cache
 def load() -> Backend:
     """The entry point of the backend."""
-    return _NumpyBackend("numpy", np, "cpu", {MIN_PLUS: MinPlusKernels}, batch_entries=_CACHED_ENTRIES, threaded=True)
+    return _NumpyBackend(
+        "numpy",
+        np,
+        "cpu",
+        {MIN_PLUS: MinPlusKernels},
+        batch_entries=_CACHED_ENTRIES,
+        threaded=True,
+        rounds_per_poll=1,
+    )

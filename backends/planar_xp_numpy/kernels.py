@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from planar_xp.backend.array_kernels import ArrayKernels
-from planar_xp.backend.protocol import Entries, Updates
-from planar_xp.compiling import Numbers, Ints
+from planar_xp.backend.protocol import Entries, Minima, MongeBlocks, MongeEntries, Updates
+from planar_xp.compiling import Ints, Numbers
 from planar_xp.threads import run_tasks, thread_count
 
-from . import loops
+from . import loops, minima
 from .loops import typed
 from .simd import TILE_ROWS
 
@@ -19,6 +19,7 @@ from .simd import TILE_ROWS
 _SMALLEST_TASK = 1 << 21
 _LARGEST_TASK = 1 << 30
 _UPDATES_PER_COPY = 16
+_UPDATES_PER_MINIMUM = 256
 _EVERY = np.zeros(0, np.int32)
 
 
@@ -54,7 +55,13 @@ class MinPlusKernels(ArrayKernels):
         _share_product(loop, len(out), out.shape[1], left.shape[2], out.shape[2])
 
     def sweep(
-        self, state: Numbers, start: int, left: Numbers, select: Ints | None, rows: Ints, seeds: Ints
+        self,
+        state: Numbers,
+        start: int,
+        left: Numbers,
+        select: Ints | None,
+        rows: Ints,
+        seeds: Ints,
     ) -> None:
         chosen = _EVERY if select is None else select
         loop = partial(typed(loops.sweep, state.dtype), state, start, left, chosen, rows, seeds)
@@ -82,3 +89,11 @@ class MinPlusKernels(ArrayKernels):
     def read_out(self, state: Numbers, rows: Ints, out: Numbers, out_rows: Ints) -> None:
         loop = partial(typed(loops.read_out, state.dtype), state, rows, out, out_rows)
         _share(loop, len(rows), len(rows) * len(out_rows) * _UPDATES_PER_COPY)
+
+    def column_minima(
+        self, out: Minima, entries: MongeEntries, blocks: MongeBlocks, missing: float
+    ) -> None:
+        value, gap, offset = entries
+        arguments = *out, value, _EVERY if gap is None else gap, offset, value.dtype.type(missing)
+        loop = partial(minima.column_minima, *arguments, blocks.table)
+        _share(loop, len(out.row), len(out.row) * _UPDATES_PER_MINIMUM)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numba import from_dtype, types
 
-from planar_xp.compiling import Numbers, Ints, in_place, inlined, inner
+from planar_xp.compiling import Ints, Numbers, in_place, inlined, inner
 
 from .simd import PANEL_BYTES, TILE_ROWS, copy_row, relax_row, stack_panel, tile
 
@@ -63,7 +63,13 @@ def _multiply(
 
 
 def product(
-    out: Numbers, left: Numbers, right: Numbers, select: Ints, accumulate: bool, begin: int, end: int
+    out: Numbers,
+    left: Numbers,
+    right: Numbers,
+    select: Ints,
+    accumulate: bool,
+    begin: int,
+    end: int,
 ) -> None:
     """An item is a tile's height of rows, so that threads can share one large product."""
     m, n = out.shape[1:]
@@ -189,7 +195,9 @@ def gather(state: Numbers, start: int, rows: Ints, begin: int, end: int) -> None
                 )
 
 
-def read_out(state: Numbers, rows: Ints, out: Numbers, out_rows: Ints, begin: int, end: int) -> None:
+def read_out(
+    state: Numbers, rows: Ints, out: Numbers, out_rows: Ints, begin: int, end: int
+) -> None:
     for first in range(begin, end, _TARGETS_AT_ONCE):
         for j in range(len(out_rows)):
             row = np.uint64(out_rows[j])

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from ..compiling import Ints
 from ..graph.arrays import Array
-from .protocol import Backend, Entries, Kernels, Updates
+from .array_minima import column_minima
+from .protocol import Backend, Entries, Kernels, Minima, MongeBlocks, MongeEntries, Updates
 from .semiring import Semiring
 
 # The entries of the largest temporary that a kernel aims for.
@@ -107,6 +108,11 @@ class ArrayKernels:
         block = self._take(state, rows)
         for j, row in enumerate(out_rows.tolist()):
             out[row, :] = block[:, j]
+
+    def column_minima(
+        self, out: Minima, entries: MongeEntries, blocks: MongeBlocks, missing: float
+    ) -> None:
+        column_minima(self.backend, out, entries, blocks, missing)
 
 
 def kernels_of(backend: Backend, semiring: Semiring) -> Kernels:

@@ -28,6 +28,41 @@ class Entries(NamedTuple):
     values: Array
 
 
+class MongeEntries(NamedTuple):
+    """Flat matrix entries, and one offset per row, which is added to them on the fly.
+
+    `gap` is None, or like `value`: entries compare by gap first, and count as missing unless
+    theirs is 0.
+    """
+
+    value: Array
+    gap: Array | None
+    offset: Array
+
+
+class MongeBlocks(NamedTuple):
+    """Blocks of a flat matrix, a row of `table` each, with these int64 columns.
+
+    Entry (i, j) is at START + i * ROW_STRIDE + j * COLUMN_STRIDE, with offset FIRST_ROW + i. The
+    result of column j goes to FIRST_COLUMN + j, which runs on from block to block. A block is
+    scanned whole if SCANNED is 1, and must otherwise be Monge. `host` is `table` on the host.
+    """
+
+    table: Array
+    host: Ints
+
+
+START, ROW_STRIDE, COLUMN_STRIDE, ROWS, COLUMNS, FIRST_ROW, FIRST_COLUMN, SCANNED = range(8)
+
+
+class Minima(NamedTuple):
+    """By column: the least value, and the index of its first row's offset. By block: `reads`."""
+
+    value: Array
+    row: Array
+    reads: Array
+
+
 class Kernels(Protocol):
     """The kernels over one semiring, with sum ⊕ and product ⊗.
 
@@ -84,6 +119,16 @@ class Kernels(Protocol):
     def read_out(self, state: Array, rows: Array, out: Array, out_rows: Ints) -> None:
         """out[out_rows[j], t] = state[rows[t], j]. `out_rows` is a host array."""
 
+    def column_minima(
+        self, out: Minima, entries: MongeEntries, blocks: MongeBlocks, missing: float
+    ) -> None:
+        """The minima of all columns, or `missing`; the entries read are added to `out.reads`.
+
+        The minimum of a Monge block's middle column splits the rows for the columns on either
+        side, so O((rows + columns) log) entries are read. This kernel is always (min,+), and
+        takes int64 as well.
+        """
+
 
 @dataclass(frozen=True, eq=False)
 class Backend:
@@ -101,6 +146,8 @@ class Backend:
         Groups of fronts with more entries are eliminated in parts.
     threaded
         Whether independent batches, and blocks of sources, gain from threads of their own.
+    rounds_per_poll
+        How many rounds of an iteration run before the host waits to see if it has ended.
     """
 
     name: str
@@ -111,6 +158,7 @@ class Backend:
     sweep_bytes: int = 1 << 26
     batch_entries: int = 1 << 26
     threaded: bool = False
+    rounds_per_poll: int = 4
 
     def upload(self, host: Numbers) -> Array:
         return self.xp.asarray(host, device=self.device)

@@ -1,0 +1,5 @@
+"""Searching Monge matrices: M[i,j] + M[i',j'] ≤ M[i,j'] + M[i',j] for i < i' and j < j'."""
+
+from .minima import ColumnMinima, column_minima, is_monge, staircase_minima
+
+__all__ = ["ColumnMinima", "column_minima", "is_monge", "staircase_minima"]
