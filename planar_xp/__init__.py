@@ -3,7 +3,9 @@
 The names in `__all__` are the public interface. The modules that define them are private.
 """
 
+from . import monge
 from .backend.registry import available_backends
+from .embedding.planar_map import PlanarMap, embed, is_planar
 from .errors import (
     BackendUnavailableError,
     InfeasibleError,
@@ -17,28 +19,44 @@ from .graph import generators
 from .graph.arrays import to_numpy
 from .graph.graph import Graph
 from .io.reading import read
+from .paths.dense import DenseDistanceGraph, dense_distance_graph
 from .paths.many_sources import distances
+from .paths.multiple_source import multiple_source_distances
 from .paths.oracle import DistanceOracle
 from .paths.single_source import ShortestPaths, feasible_prices, shortest_paths
+from .separators.division import Division, DivisionPiece, r_division
+from .separators.separator import CycleSeparator, cycle_separator
 from .threads import set_threads
 
 __version__ = "0.1.0"
 
 __all__ = [
     "BackendUnavailableError",
+    "CycleSeparator",
+    "DenseDistanceGraph",
     "DistanceOracle",
+    "Division",
+    "DivisionPiece",
     "Graph",
     "InfeasibleError",
     "InputError",
     "NegativeCycleError",
     "NotPlanarError",
+    "PlanarMap",
     "PlanarXPError",
     "ShortestPaths",
     "TooLargeError",
     "available_backends",
+    "cycle_separator",
+    "dense_distance_graph",
     "distances",
+    "embed",
     "feasible_prices",
     "generators",
+    "is_planar",
+    "monge",
+    "multiple_source_distances",
+    "r_division",
     "read",
     "set_threads",
     "shortest_paths",

@@ -36,22 +36,27 @@ def in_place(function: Function, *signature: Any) -> Function:
     return _jit(function, *signature, _nrt=False)
 
 
+def _within(function: Function, **options: Any) -> Function:
+    hidden = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", **hidden, **options)(function)
+
+
 def inner(function: Function) -> Function:
-    """Like `in_place`, for a function that only compiled code may call."""
-    return numba.njit(
-        error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )(function)
+    """Like `in_place`, for a function that only compiled code may call.
+
+    It must not return an array to a function that allocates, which would then free it.
+    """
+    return _within(function, _nrt=False)
+
+
+def inner_allocating(function: Function) -> Function:
+    """Like `allocating`, for a function that only compiled code may call."""
+    return _within(function, _nrt=True)
 
 
 def inlined(function: Function) -> Function:
     """Like `inner`, for a few lines on a hot path."""
-    return numba.njit(
-        error_model="numpy",
-        _nrt=False,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-        forceinline=True,
-    )(function)
+    return _within(function, _nrt=False, forceinline=True)
 
 
 def filled(size: int | tuple[int, ...], value: int = -1) -> Ints:

@@ -25,12 +25,18 @@ class Monitor:
         self._progress = progress
         self._stage = ""
         self._bar: Any = None
+        self._lock = threading.Lock()
 
     def count(self, name: str, amount: float = 1) -> None:
-        self.stats[name] = self.stats.get(name, 0) + amount
+        with self._lock:
+            self.stats[name] = self.stats.get(name, 0) + amount
+
+    def peak(self, name: str, amount: float) -> None:
+        with self._lock:
+            self.stats[name] = max(self.stats.get(name, amount), amount)
 
     def add(self, other: "Monitor") -> None:
-        """Take in the statistics of work that had a monitor of its own, as threads must."""
+        """Take in the statistics of work that had a silent monitor of its own."""
         for name, amount in other.stats.items():
             self.count(name, amount)
 
@@ -58,11 +64,11 @@ class Monitor:
 
     def tally(self, total: int) -> Callable[[int], None]:
         """A function by which any thread reports a part of `total` as done."""
-        caller, lock, done = threading.get_ident(), threading.Lock(), 0
+        caller, done = threading.get_ident(), 0
 
         def report(amount: int) -> None:
             nonlocal done
-            with lock:
+            with self._lock:
                 done += amount
             # A progress function is called by the thread that gave it, and no other.
             if threading.get_ident() == caller:

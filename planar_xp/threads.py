@@ -114,8 +114,10 @@ def run_tasks(
         raise (interrupts or failures)[0]
 
 
-def run_all(tasks: Sequence[Callable[[], T]]) -> list[T]:
+def run_all(
+    tasks: Sequence[Callable[[], T]], advance: Callable[[int, int], object] | None = None
+) -> list[T]:
     """The results of `tasks`, run as by `run_tasks`."""
     results: dict[int, T] = {}
-    run_tasks(lambda i: results.__setitem__(i, tasks[i]()), len(tasks))
+    run_tasks(lambda i: results.__setitem__(i, tasks[i]()), len(tasks), advance=advance)
     return [results[i] for i in range(len(tasks))]

@@ -14,7 +14,18 @@ import pytest
 import planar_xp as px
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["graph", "backend", "embedding", "search", "separators", "mssp", "monge", "elimination", "ddg", "paths"]
+LAYERS = [
+    "graph",
+    "backend",
+    "embedding",
+    "search",
+    "separators",
+    "mssp",
+    "monge",
+    "elimination",
+    "ddg",
+    "paths",
+]
 LAYERS += ["applications", "io", "interop", "csgraph", "plot", "cli"]
 
 

@@ -11,7 +11,7 @@ import click
 from ..graph.graph import Graph
 from ..io.options import DECIMAL_MARKS, ID_KINDS, Column, Options
 from ..io.reading import FORMATS, read
-from ..paths.single_source import METHODS
+from ..paths.methods import METHODS
 from ..threads import set_threads
 
 Command: TypeAlias = Callable[..., None]

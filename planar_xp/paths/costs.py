@@ -4,6 +4,7 @@ import math
 
 from ..elimination.plan import Estimate
 from ..graph.topology import Topology
+from ..separators.ordering import SMALLEST_DRAWN
 from ..threads import thread_count
 
 SECONDS_PER_ARC_READ = 8e-9
@@ -19,7 +20,8 @@ def dijkstra_seconds(topology: Topology, sources: int) -> float:
 def planning_seconds(topology: Topology) -> float:
     if "supernodes" in topology.cache:
         return 0.0
-    return 2e-3 + 2e-6 * topology.n + 1e-6 * len(topology.tail)
+    drawn = topology.coords is not None and topology.n >= SMALLEST_DRAWN
+    return 2e-3 + (2e-6 * topology.n + 1e-6 * len(topology.tail)) / (4 if drawn else 1)
 
 
 def elimination_seconds(work: Estimate, n: int, sources: int) -> float:

@@ -20,9 +20,10 @@ from ..search.dijkstra import search
 from ..search.tree import reachable_part
 from ..threads import run_tasks
 from .auto import oracle_is_cheaper
+from .methods import METHODS, solve_tree
 from .nested_dissection import min_plus_factor
+from .prices import prices_for
 from .queries import exactness_limit, fill_table, require_below
-from .single_source import METHODS, prices_for, solve_tree
 from .table import Table, chosen_targets
 
 Fill: TypeAlias = Callable[[Ints, Table, Monitor], None]

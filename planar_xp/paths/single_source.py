@@ -1,26 +1,18 @@
 """`shortest_paths` and `feasible_prices`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..backend.protocol import Backend
 from ..backend.registry import resolve
-from ..compiling import Floats, Ints, indices
+from ..compiling import Ints, indices
 from ..graph import checks
 from ..graph.graph import Graph, checked_graph
-from ..graph.lengths import Lengths
 from ..monitor import Monitor, Progress
-from ..search.bellman_ford import BellmanFord
-from ..search.dijkstra import dijkstra
-from ..search.tree import Tree, arcs_down_to
-from .auto import auto_tree
-from .nested_dissection import nested_dissection
-
-Method: TypeAlias = Callable[[Lengths, Ints, Backend, Monitor], Tree]
+from ..search.tree import arcs_down_to
+from .methods import solve_tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,59 +48,35 @@ class ShortestPaths:
         return np.append(before, v).astype(np.int64)
 
 
-def prices_for(
-    lengths: Lengths, sources: Ints, backend: Backend, monitor: Monitor
-) -> Floats | None:
-    """Prices for all that distinct `sources` reach, or None if no length is negative."""
-    if not lengths.has_negative:
-        return None
-    return auto_tree(lengths, sources, backend, monitor)[0].dist
-
-
-def _dijkstra(lengths: Lengths, sources: Ints, backend: Backend, monitor: Monitor) -> Tree:
-    price = prices_for(lengths, sources, backend, monitor)
-    return dijkstra(lengths.topology.forward, lengths.by_tail, sources, monitor, price=price)
-
-
-def _bellman_ford(lengths: Lengths, sources: Ints, backend: Backend, monitor: Monitor) -> Tree:
-    def solve(padded: Lengths) -> Tree:
-        search = BellmanFord(padded, sources)
-        search.run(monitor)
-        return search.tree(lengths)
-
-    return lengths.forgiving(solve)
-
-
-_NAMED: dict[str, Method] = {
-    "dijkstra": _dijkstra,
-    "bellman-ford": _bellman_ford,
-    "nested-dissection": nested_dissection,
-}
-METHODS = ("auto", *_NAMED)
-
-
-def solve_tree(
-    lengths: Lengths, sources: Ints, method: str, backend: Backend, monitor: Monitor
-) -> tuple[Tree, str]:
-    if checks.choice("method", method, METHODS) == "auto":
-        tree, method = auto_tree(lengths, sources, backend, monitor)
-    else:
-        tree = _NAMED[method](lengths, sources, backend, monitor)
-    lengths.require_exact(tree.dist)
-    return tree, method
-
-
 def shortest_paths(
-    g: Graph, source: int, *, method: str = "auto", backend: Any = None, progress: Progress = None
+    g: Graph,
+    source: int,
+    *,
+    method: str = "auto",
+    backend: Any = None,
+    r: int | None = None,
+    base_size: int | None = None,
+    regions: int | None = None,
+    search: str | None = None,
+    progress: Progress = None,
 ) -> ShortestPaths:
     """The shortest paths from one vertex to all others.
 
     Parameters
     ----------
     method : str
-        "auto", "dijkstra", "bellman-ford" or "nested-dissection".
+        For any graph: "auto", "dijkstra", "bellman-ford" or "nested-dissection". For planar
+        graphs: "r-division", "mehlhorn-schmidt", "klein-mozes-weimann" or "mozes-wulff-nilsen".
     backend : str or array-API namespace, optional
         Where matrix-shaped stages run. The result is on the host.
+    r : int, optional
+        The size of the pieces of "r-division".
+    base_size : int, optional
+        The last three methods hand graphs of up to so many vertices to Bellman-Ford.
+    regions : int, optional
+        "mozes-wulff-nilsen" divides a graph into pieces of at most 1/regions of its size.
+    search : {"klawe-kleitman", "smawk", "batched"}, optional
+        How the last two methods search Monge matrices. Only "batched" uses the backend.
     progress : bool or callable, optional
         True draws a bar on standard error. A function is called with (stage, done, total).
 
@@ -116,6 +84,8 @@ def shortest_paths(
     ------
     NegativeCycleError
         If the source reaches a negative cycle.
+    NotPlanarError
+        If the method needs a planar graph and this is none.
 
     Examples
     --------
@@ -125,8 +95,9 @@ def shortest_paths(
     """
     source = checks.vertex("source", source, checked_graph(g).n)
     monitor = Monitor(progress)
+    options = {"r": r, "base_size": base_size, "regions": regions, "search": search}
     (dist, parent_arc), method = solve_tree(
-        g._lengths, indices([source]), method, resolve(backend, g._origin), monitor
+        g._lengths, indices([source]), method, resolve(backend, g._origin), monitor, **options
     )
     public = parent_arc.astype(np.int64)
     return ShortestPaths(dist, public, method, monitor.stats, parent_arc, g._topology.tail, source)

@@ -12,7 +12,8 @@ import pytest
 
 import planar_xp as px
 from planar_xp.cli import main, table_rows
-from planar_xp.paths.single_source import METHODS
+from planar_xp.paths import many_sources
+from planar_xp.paths.methods import METHODS
 
 demo = import_module("planar_xp.cli.demo")
 
@@ -98,19 +99,19 @@ def test_matrix_in_blocks_prepares_once(run, monkeypatch, method, oracle_wins):
     rows = [*zip(g.tail, g.head, g.length, strict=True), (25, 25, -1)]
     Path("g.csv").write_text("".join("{},{},{}\n".format(*row) for row in rows))
     prepared = []
-    for name in ("DistanceOracle", "prices_for"):
+    for name in ("min_plus_factor", "prices_for"):
 
-        def counted(*arguments, real=getattr(table_rows, name), **options):  # noqa: B008
+        def counted(*arguments, real=getattr(many_sources, name), **options):  # noqa: B008
             prepared.append(real)
             return real(*arguments, **options)
 
-        monkeypatch.setattr(table_rows, name, counted)
+        monkeypatch.setattr(many_sources, name, counted)
     monkeypatch.setattr(table_rows, "BLOCK_BYTES", 8 * 25 * 7)
-    monkeypatch.setattr(table_rows, "oracle_is_cheaper", lambda *_: oracle_wins)
+    monkeypatch.setattr(many_sources, "oracle_is_cheaper", lambda *_: oracle_wins)
     ids = ",".join(map(str, range(25)))
     run(f"matrix g.csv --source {ids} --target {ids} --method {method} -o out.npy")
-    np.testing.assert_array_equal(np.load("out.npy"), px.distances(g, range(25)))
     assert len(prepared) == (method in ("auto", "dijkstra", "nested-dissection"))
+    np.testing.assert_array_equal(np.load("out.npy"), px.distances(g, range(25)))
 
 
 @pytest.mark.parametrize(

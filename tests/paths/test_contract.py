@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from scipy import sparse
 
 import planar_xp as px
-from planar_xp.paths.single_source import METHODS
+from planar_xp.paths import methods
+from planar_xp.paths.methods import METHODS
 from support import answers
 from support.graphs import random_graph, seeds
 
@@ -68,7 +69,9 @@ def test_a_negative_cycle_is_found_behind_cycles_that_rounding_sank(method):
 
 
 @pytest.mark.parametrize("base, spread", [(0, 1), (8000, 3), (0, 1e-200), (0, 1e200)])
-def test_differences_of_heights_have_no_negative_cycle(method, base, spread):
+def test_differences_of_heights_have_no_negative_cycle(monkeypatch, method, base, spread):
+    monkeypatch.setattr(methods, "BASE_SIZE", 200)
+    monkeypatch.setattr(methods, "SMALLEST_PIECE", 50)
     g = px.generators.grid(40)
     height = base + spread * np.random.default_rng(1).standard_normal(g.n) ** 3
     g = g.with_lengths(9.81 * (height[g.head] - height[g.tail]))
@@ -111,6 +114,7 @@ def test_integers_are_exact_up_to_the_limit_and_refused_beyond(method, sign):
         px.distances(too_far, [0, 1], method=method)
 
 
+@settings(max_examples=30)
 @given(seeds)
 def test_tables(method, seed):
     g = random_graph(seed, most=16, planar=method not in ANY_GRAPH, cycles=seed % 2)

@@ -1,0 +1,1 @@
+"""Dense distance graphs, and the searches on them."""

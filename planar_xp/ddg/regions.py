@@ -1,0 +1,164 @@
+"""A piece with lengths and prices, and the distances between its boundary vertices."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling import Bools, Ints, filled, gathered, indices, offsets
+from ..embedding.pieces import Piece, opened
+from ..embedding.rotation import Cut, Rotation, cut_open, cycle_from, reversed_darts
+from ..graph.ticks import ABSENT, UNREACHED
+from ..graph.topology import Adjacency, adjacency
+from ..monitor import Monitor
+from ..mssp.parametric import parametric
+from ..mssp.trees import leftmost_tree, tree_darts, wide_lengths
+from ..search.dijkstra import spread
+from ..search.tree import arcs_down_to
+
+
+class Clique(NamedTuple):
+    """Distances in ticks, or ABSENT, between vertices of a region in their order round one face.
+
+    `rows` and `columns` are the same, or two runs of the face that do not overlap.
+    """
+
+    distance: Ints
+    rows: Ints
+    columns: Ints
+    circular: bool
+
+
+def shortest_arcs(dart_of_arc: Ints, ticks: Ints, darts: int) -> Ints:
+    """By dart: its shortest open arc, or -1. One more -1 follows, for the dart -1."""
+    arcs = np.flatnonzero((dart_of_arc >= 0) & (ticks != ABSENT))
+    least, result = np.full(darts, ABSENT), filled(darts + 1)
+    np.minimum.at(least, dart_of_arc[arcs], ticks[arcs])
+    arcs = arcs[ticks[arcs] == least[dart_of_arc[arcs]]]
+    result[dart_of_arc[arcs]] = arcs
+    return result
+
+
+class Region:
+    """`price` is feasible for the piece. A dart with no arc is artificial.
+
+    Attributes
+    ----------
+    arc, ticks
+        By dart of `rotation`: its arc of the graph or -1, and that arc's length.
+    holes
+        The darts round each hole.
+    """
+
+    def __init__(self, piece: Piece, arc_of_dart: Ints, arc_ticks: Ints, price: Ints) -> None:
+        self.piece, self.price = piece, price
+        self.rotation, dart, self.holes = opened(piece)
+        self.arc = gathered(arc_of_dart, dart)
+        self.ticks = gathered(arc_ticks, self.arc)
+
+    def disown(self, foreign: Bools) -> None:
+        self.arc[foreign] = -1
+
+    @cached_property
+    def reduced(self) -> Ints:
+        price = gathered(self.price, self.rotation.tail)
+        return np.where(self.arc < 0, ABSENT, self.ticks + price - reversed_darts(price))
+
+    @cached_property
+    def _real(self) -> tuple[Adjacency, Ints]:
+        """The darts that have arcs, and their lengths in that order."""
+        darts, tail = indices(np.flatnonzero(self.arc >= 0)), self.rotation.tail
+        graph = adjacency(self.rotation.n, gathered(tail, darts), gathered(tail, darts ^ 1))
+        darts = gathered(darts, graph.arc)
+        return graph._replace(arc=darts), gathered(self.ticks, darts)
+
+    def spread(self, labels: Ints, sources: Ints) -> Ints:
+        """Lower `labels` along the paths from `sources`. Returns the parent darts."""
+        graph, ticks = self._real
+        return gathered(graph.arc, spread(graph, ticks, labels, self.price, sources))
+
+    def path(self, u: int, v: int) -> Ints:
+        """The arcs of a shortest path."""
+        labels = np.full(self.rotation.n, UNREACHED)
+        labels[u] = 0
+        return self.arc[arcs_down_to(self.spread(labels, indices([u])), self.rotation.tail, v)]
+
+    def _real_distances(self, reduced: Ints, sources: Ints, targets: Ints) -> Ints:
+        gain = self.price[targets] - self.price[sources, None]
+        return np.where(reduced == ABSENT, ABSENT, reduced + gain)
+
+    def face_of(self, hole: int, ports: Ints) -> tuple[Ints, Ints]:
+        """The darts of a face that has these ports, in order, and the place of each on it."""
+        tail = self.rotation.tail
+        if hole >= len(self.holes):
+            return cycle_from(self.rotation.after, np.argmax(tail == ports[0])), indices([0])
+        place = filled(self.rotation.n)
+        place[tail[self.holes[hole]]] = np.arange(len(self.holes[hole]))
+        return self.holes[hole], place[ports]
+
+    def distances(self, hole: int, ports: Ints, targets: Ints, monitor: Monitor) -> Ints:
+        """From some vertices of a hole, by one run of MSSP."""
+        walk, sources = self.face_of(hole, ports)
+        reduced = parametric(self.rotation, self.reduced, walk, sources, targets, monitor)
+        return self._real_distances(reduced, ports, targets)
+
+    def across_holes(
+        self, start: int, end: int, is_port: Bools, monitor: Monitor
+    ) -> Iterator[Clique]:
+        """Monge matrices whose minimum is the distance from one hole to another.
+
+        Some shortest path between any two of their vertices avoids crossing either the leftmost
+        or the rightmost path of a shortest-path tree (Mozes and Wulff-Nilsen, lemma 5).
+        """
+        near, far = self.holes[start], self.holes[end]
+        for cut, after_start in _cuts(self.rotation, self.reduced, near, far):
+            walk = cycle_from(cut.rotation.after, after_start)
+            vertex = cut.vertex[cut.rotation.tail[walk]]
+            first = len(near) + (len(walk) - len(near) - len(far)) // 2
+            sources = indices(np.flatnonzero(is_port[vertex[: len(near) + 1]]))
+            ends = first + np.flatnonzero(is_port[vertex[first : first + len(far) + 1]])
+            targets, ticks = cut.rotation.tail[walk[ends]], self.reduced[cut.dart]
+            reduced = parametric(cut.rotation, ticks, walk, sources, targets, monitor)
+            rows, columns = vertex[sources], vertex[ends]
+            yield Clique(self._real_distances(reduced, rows, columns), rows, columns, False)
+
+    def cliques(
+        self, ports: list[Ints], monitor: Monitor, known: Ints | None = None
+    ) -> list[Clique]:
+        """Monge pieces that together hold the distances between all ports.
+
+        `known` is the matrix of those distances, if it has been computed.
+        """
+        first, is_port = offsets([len(hole) for hole in ports]), np.zeros(self.rotation.n, bool)
+        part = [slice(first[h], first[h + 1]) for h in range(len(ports))]
+        used, result = [h for h, hole in enumerate(ports) if len(hole)], []
+        for h in used:
+            is_port[ports[h]] = True
+            if known is None:
+                distance = self.distances(h, ports[h], ports[h], monitor)
+            else:
+                distance = known[part[h], part[h]]
+            result.append(Clique(distance, ports[h], ports[h], True))
+        for a, b in permutations(used, 2):
+            if known is not None and min(len(ports[a]), len(ports[b])) == 1:
+                result.append(Clique(known[part[a], part[b]], ports[a], ports[b], False))
+            else:
+                result.extend(self.across_holes(a, b, is_port, monitor))
+        monitor.count("pieces_with_several_holes", len(used) > 1)
+        return result
+
+
+def _cuts(rotation: Rotation, ticks: Ints, near: Ints, far: Ints) -> Iterator[tuple[Cut, int]]:
+    """The rotation cut open along each extreme path, and the dart at which `near` then starts."""
+    corner, (_, tail, after) = int(near[-1]), rotation
+    parent, _ = leftmost_tree(rotation, wide_lengths(ticks), corner)
+    # From each corner to the next, round the tree.
+    tour = cycle_from(np.where(tree_darts(rotation, parent)[after], after, after ^ 1), corner)
+    on_far = np.zeros(len(tail), bool)
+    on_far[far] = True
+    for end in tour[on_far[tour]][[0, -1]].tolist():
+        path = arcs_down_to(parent, tail, tail[end ^ 1])
+        cut = cut_open(rotation, path, (corner, end))
+        yield cut, cut.rotation.after[path[0] ^ 1]

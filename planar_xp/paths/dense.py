@@ -1,0 +1,198 @@
+"""`dense_distance_graph`."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..backend.protocol import Backend
+from ..backend.registry import resolve
+from ..compiling import Floats, Ints, indices
+from ..ddg.dense_graph import DenseGraph
+from ..ddg.relaxing import MONGE_SEARCHES
+from ..errors import InputError, NegativeCycleError
+from ..graph import checks
+from ..graph.arrays import read_only
+from ..graph.graph import Graph, checked_graph
+from ..graph.lengths import Lengths, grid_unit, inexact_error
+from ..graph.ticks import Ticks, finest_unit, in_ticks, longest_leaving
+from ..graph.topology import Cache
+from ..monitor import Monitor, Progress
+from ..separators.division import Division, Partition, checked_size, partition_of
+from .prices import prices_everywhere
+
+_SEARCHES = ("dijkstra", "fr-bellman-ford")
+
+
+def _ticks(lengths: Lengths, partition: Partition) -> Ticks:
+    """On a grid that keeps sums within a piece exact in float64, as elimination needs."""
+    by_copy = longest_leaving(Lengths(partition.apart, lengths.values))
+    within = 2 * float(np.add.reduceat(by_copy, partition.first_copy[:-1]).max())
+    unit = max(finest_unit(lengths), grid_unit(within, 53))
+    if lengths.whole and unit > 1:
+        raise inexact_error()
+    return in_ticks(lengths, unit)
+
+
+class DenseDistanceGraph:
+    """The boundary vertices of an r-division, joined by their distances within each piece.
+
+    Made by `dense_distance_graph`.
+
+    Attributes
+    ----------
+    vertices : ndarray
+        The boundary vertices, ascending.
+    division : Division
+    stats : dict
+        Seconds per stage and counts of work, summed over the construction and all searches.
+    """
+
+    def __init__(
+        self,
+        lengths: Lengths,
+        partition: Partition,
+        method: str,
+        backend: Backend,
+        monitor: Monitor,
+    ) -> None:
+        self._lengths, self._partition, self._method = lengths, partition, method
+        self._backend, self._builds, self._totals = backend, Cache(), Monitor()
+        dense, _ = lengths.forgiving(lambda padded: self._built(padded, monitor))
+        self.vertices: NDArray[np.int64] = read_only(dense.vertices.astype(np.int64))
+        self.stats: dict[str, float] = self._totals.stats
+        self._totals.add(monitor)
+
+    @cached_property
+    def division(self) -> Division:
+        return self._partition.described()
+
+    def _built(self, lengths: Lengths, monitor: Monitor) -> tuple[DenseGraph, Ticks]:
+        """A cycle that rounding sank may span pieces, so a search can ask for padded lengths."""
+
+        def build() -> tuple[DenseGraph, Ticks]:
+            ticks, prices = _ticks(lengths, self._partition), prices_everywhere(self._backend)
+            dense = DenseGraph(lengths.topology, self._partition, ticks.values, prices)
+            if self._method == "mssp":
+                dense.build_by_mssp(monitor)
+            else:
+                dense.build_by_elimination(self._backend, monitor)
+            return dense, ticks
+
+        return self._builds.cached(lengths, build)
+
+    def matrix(self, piece: int) -> NDArray[np.float64]:
+        """The distances within ``division.pieces[piece]`` between the vertices of its holes.
+
+        Rows and columns follow ``np.concatenate(holes)``.
+        """
+        listed = self._partition.nonempty
+        k = listed[checks.count("piece", piece, most=len(listed) - 1)]
+        dense, ticks = self._lengths.forgiving(lambda padded: self._built(padded, Monitor()))
+        return ticks.real(dense.matrices[k])
+
+    def distances(
+        self,
+        source: int,
+        *,
+        method: str = "dijkstra",
+        search: str | None = None,
+        progress: Progress = None,
+    ) -> NDArray[np.float64]:
+        """The distances in the whole graph from one of `vertices` to each of them.
+
+        Parameters
+        ----------
+        source : int
+            A vertex of the graph that is in `vertices`.
+        method : {"dijkstra", "fr-bellman-ford"}
+            With negative lengths, "dijkstra" first gets prices by FR-Bellman-Ford, once.
+        search : {"batched", "smawk", "klawe-kleitman"}, optional
+            How a round of FR-Bellman-Ford finds its minima. By default "batched", on the backend.
+
+        Raises
+        ------
+        NegativeCycleError
+            If the source reaches a negative cycle.
+        """
+        source, monitor = (
+            checks.vertex("source", source, self._lengths.topology.n),
+            Monitor(progress),
+        )
+        checks.choice("method", method, _SEARCHES)
+        chosen = checks.choice("search", "batched" if search is None else search, MONGE_SEARCHES)
+        start = indices(np.flatnonzero(self.vertices == source))
+        if len(start) == 0:
+            raise InputError(f"source {source} is not a boundary vertex; name it in keep=")
+
+        def solve(padded: Lengths) -> Floats:
+            dense, ticks = self._built(padded, monitor)
+            labels = dense.labels_at(start)
+            if method == "fr-bellman-ford":
+                return ticks.real(dense.bellman_ford(labels, chosen, self._backend, monitor))
+            price = self._prices(dense, labels, chosen, monitor)
+            return ticks.real(dense.dijkstra(labels, price, monitor))
+
+        dist = self._lengths.forgiving(solve)
+        self._totals.add(monitor)
+        if self._lengths.may_lose_exactness and (np.abs(dist[dist < np.inf]) >= 2**53).any():
+            raise inexact_error()
+        return dist
+
+    def _prices(self, dense: DenseGraph, labels: Ints, search: str, monitor: Monitor) -> Ints:
+        """Prices for all sources; or if there is a negative cycle somewhere, for this one."""
+
+        def for_all() -> Ints | None:
+            try:
+                return dense.bellman_ford(0 * labels, search, self._backend, monitor)
+            except NegativeCycleError:
+                return None
+
+        if not self._lengths.has_negative:
+            return labels[:0]
+        price = dense.cache.cached("boundary prices", for_all)
+        return (
+            dense.bellman_ford(labels, search, self._backend, monitor) if price is None else price
+        )
+
+    def __repr__(self) -> str:
+        return f"<DenseDistanceGraph of {len(self.vertices)} vertices>"
+
+
+def dense_distance_graph(
+    g: Graph,
+    r: int,
+    *,
+    keep: ArrayLike | None = None,
+    method: str = "elimination",
+    backend: Any = None,
+    progress: Progress = None,
+) -> DenseDistanceGraph:
+    """Replace each piece of ``r_division(g, r)`` by the distances between its boundary vertices.
+
+    Parameters
+    ----------
+    keep : array_like of int, optional
+        Vertices to put on the boundary, such as the sources of later searches.
+    method : {"elimination", "mssp"}
+        All pieces at once on the backend, or once per hole on the host. They agree exactly.
+
+    Raises
+    ------
+    NegativeCycleError
+        If a piece has one within it.
+    NotPlanarError
+
+    Examples
+    --------
+    >>> g = px.generators.grid(20)
+    >>> dense = px.dense_distance_graph(g, 64, keep=[0])
+    >>> np.array_equal(dense.distances(0), px.shortest_paths(g, 0).dist[dense.vertices])
+    True
+    """
+    kept = checks.vertices("keep", () if keep is None else keep, checked_graph(g).n)
+    checks.choice("method", method, ("elimination", "mssp"))
+    chosen, monitor = resolve(backend, g._origin), Monitor(progress)
+    partition = partition_of(g._topology, checked_size(r), kept, monitor)
+    return DenseDistanceGraph(g._lengths, partition, method, chosen, monitor)

@@ -1,0 +1,104 @@
+"""`multiple_source_distances`."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..backend.registry import resolve
+from ..compiling import Ints, filled, indices
+from ..ddg.regions import Region, shortest_arcs
+from ..embedding.edges import edges_of
+from ..embedding.embed import embedding_if_any, embedding_of, triangulation_of
+from ..embedding.pieces import split, whole
+from ..errors import InputError
+from ..graph import checks
+from ..graph.graph import Graph, checked_graph
+from ..graph.lengths import inexact_error
+from ..graph.ticks import finest_unit, in_ticks
+from ..graph.topology import Topology
+from ..memory import require_memory
+from ..monitor import Monitor, Progress
+from ..mssp.contraction import contraction
+from ..mssp.parametric import parametric
+from ..search.tree import reachable_part
+from .prices import reduced_from
+
+_METHODS: dict[str, Callable[..., Ints]] = {"parametric": parametric, "contraction": contraction}
+
+
+def _round_an_apex(topology: Topology, sources: Ints, ticks: Ints) -> Region:
+    """A region whose one hole has all sources: they share a face if a new vertex can join them."""
+    apex = max(topology.n, 3)
+    tail = np.concatenate([topology.tail, filled(len(sources), apex)])
+    joined = Topology(apex + 1, tail, np.concatenate([topology.head, sources]))
+    if embedding_if_any(joined) is None:
+        embedding_of(topology)
+        raise InputError(
+            "sources must lie on one face, but no drawing of the graph has them on one"
+        )
+    graph = whole(triangulation_of(joined))
+    pieces = split(graph, (graph.tail == apex).reshape(-1, 3).any(axis=1))
+    (rest,) = (piece for piece in pieces if apex not in piece.vertex)
+    arc_of_dart = shortest_arcs(edges_of(joined).dart_of_arc[: len(ticks)], ticks, len(graph.tail))
+    return Region(rest, arc_of_dart, ticks, np.zeros(rest.size, np.int64))
+
+
+def multiple_source_distances(
+    g: Graph,
+    sources: ArrayLike,
+    targets: ArrayLike | None = None,
+    *,
+    method: str = "parametric",
+    progress: Progress = None,
+) -> NDArray[np.float64]:
+    """The distances from sources on one face (rows) to any targets (columns; by default all).
+
+    The sources may come in any order, and on a face of any drawing of the graph.
+
+    Parameters
+    ----------
+    method : {"parametric", "contraction"}
+        Klein's algorithm takes O(n log n), and O(log n) per distance. That of Das, Kipouridis,
+        Probst Gutenberg and Wulff-Nilsen takes O(n log n log k) for k sources, and O(1) each.
+
+    Raises
+    ------
+    InputError
+        If the sources share no face.
+    NotPlanarError, NegativeCycleError
+
+    Examples
+    --------
+    >>> ring = px.Graph([0, 1, 2, 3], [1, 2, 3, 0], [1, 2, -1, 4])
+    >>> px.multiple_source_distances(ring, [0, 2], [3, 1])
+    array([[ 2.,  1.],
+           [-1.,  4.]])
+    """
+    n, monitor = checked_graph(g).n, Monitor(progress)
+    solve = _METHODS[checks.choice("method", method, _METHODS)]
+    starts = checks.vertices("sources", sources, n)
+    ends = indices(np.arange(n)) if targets is None else checks.vertices("targets", targets, n)
+    require_memory("the table", 24 * len(starts) * len(ends))
+    if len(starts) == 0 or len(ends) == 0:
+        return np.zeros((len(starts), len(ends)))
+    distinct, relevant = np.unique(starts), reachable_part(g._lengths, starts)
+    reduced, price, _ = reduced_from(relevant, distinct, resolve("numpy", None), monitor)
+    ticks = in_ticks(reduced, finest_unit(reduced))
+    with monitor.stage("embed"):
+        region = _round_an_apex(g._topology, distinct, ticks.values)
+    local, corner, walk = filled(max(n, 3)), filled(region.piece.size), region.holes[0]
+    local[region.piece.vertex[: region.piece.size]] = np.arange(region.piece.size)
+    corner[region.piece.rim] = np.arange(len(walk))
+    corners, row = np.unique(corner[local[starts]], return_inverse=True)
+    with monitor.stage("mssp"):
+        found = solve(region.rotation, region.reduced, walk, corners, local[ends], monitor)
+    table = ticks.real(found)[row]
+    reduced_most = table.max(initial=0, where=table < np.inf)
+    if relevant.has_negative:
+        table += price[ends] - price[starts, None]
+    if relevant.may_lose_exactness:
+        most = max(reduced_most, np.abs(table[table < np.inf]).max(initial=0), np.ptp(price))
+        if ticks.unit > 1 or most >= checks.EXACT_LIMIT:
+            raise inexact_error()
+    return table
