@@ -9,6 +9,7 @@ import pkgutil
 import re
 import statistics
 import time
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,12 @@ def measure(job: Job) -> tuple[float, Any]:
     return statistics.median(seconds), result
 
 
+@lru_cache(maxsize=2)
+def measure_peer(race: type[_Race], family: str, side: int, peer: str) -> tuple[float, Any]:
+    """Cases of the form "method on family" share their peers' runs."""
+    return measure(race().job(family, side, peer))
+
+
 def ratio(speed_up: float) -> str:
     return f"{speed_up:.3g}×" if speed_up >= 1 else f"1/{1 / speed_up:.3g}"
 
@@ -40,7 +47,7 @@ def row(race: _Race, case: str, side: int, backend: str) -> str:
     seconds, ours = measure(race.run)
     times = {}
     for peer in race.peers:
-        times[peer], theirs = measure(race.job(case, side, peer))
+        times[peer], theirs = measure_peer(type(race), case.rpartition(" on ")[2], side, peer)
         if race.same_answer:
             np.testing.assert_allclose(race.answer(ours), race.answer(theirs), rtol=race.rtol)
     best, goal = min(times, key=times.__getitem__), race.goals[case]

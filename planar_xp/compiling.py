@@ -15,6 +15,9 @@ Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Numbers: TypeAlias = NDArray[Any]
 
+# A cast for compiled code, where mixing signed and unsigned integers would give a float.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

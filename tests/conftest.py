@@ -3,7 +3,7 @@ from hypothesis import HealthCheck, settings
 
 from planar_xp.elimination import closure, fronts, grouping
 from planar_xp.monge import blocks
-from planar_xp.paths import methods, queries
+from planar_xp.paths import five_stages, methods, queries
 from planar_xp.separators import dividing
 from planar_xp_numpy import kernels
 from support.backends import TARGETS
@@ -36,8 +36,7 @@ def small_cases(monkeypatch):
     monkeypatch.setattr(fronts, "MERGE_EAGERNESS", 0.0)
     monkeypatch.setattr(grouping, "BATCH_COST", 2000.0)
     monkeypatch.setattr(closure, "LARGEST_CLOSED_WHOLE", 2)
-    monkeypatch.setattr(methods, "BASE_SIZE", 1)
-    monkeypatch.setattr(methods, "REGIONS", 5)
+    monkeypatch.setattr(five_stages, "BASE_SIZE", 1)
     monkeypatch.setattr(methods, "SMALLEST_PIECE", 3)
     monkeypatch.setattr(blocks, "LARGEST_SCANNED", 1)
     monkeypatch.setattr(dividing, "CROWDED", 0.2)

@@ -38,6 +38,17 @@ class ManySourcesFromArrays(_Race):
         return lambda: px.distances(bare(g), some_vertices(g, 256), backend=backend)
 
 
+class ManySourcesFromCoordinates(_Race):
+    title = "256 sources to all, from bare arrays and coordinates"
+    goals = {"grid": 8, "delaunay": 8}
+    peers = ("scipy",)
+    scipy = staticmethod(scipy_from_256)
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(case, side)
+        return lambda: px.distances(bare(g, coords=True), some_vertices(g, 256), backend=backend)
+
+
 class NewLengths(_Race):
     title = "`with_lengths`"
     goals = {"grid": 5, "delaunay": 5}

@@ -43,12 +43,23 @@ def rustworkx_bellman_ford(g: px.Graph) -> Job:
 
 def routingkit_metric(g: px.Graph) -> tuple[Any, list[int]]:
     """A customised contraction hierarchy on a METIS order, and its weights."""
-    import pymetis
     import routingkit_cch
+
+    hierarchy = routingkit_cch.CCH(list(metis(g)()), g.tail.tolist(), g.head.tolist(), False)
+    weights = g.length.astype(int).tolist()
+    return routingkit_cch.CCHMetric(hierarchy, weights), weights
+
+
+def scipy_bellman_ford(g: px.Graph) -> Job:
+    matrix = g.to_scipy()
+    return lambda: csgraph.bellman_ford(matrix, indices=0)
+
+
+def metis(g: px.Graph) -> Job:
+    import pymetis
 
     pattern = g.with_lengths(np.ones(len(g.tail))).to_scipy()
     pattern = pattern + pattern.T
-    order = pymetis.nested_dissection(pymetis.CSRAdjacency(pattern.indptr, pattern.indices))[0]
-    hierarchy = routingkit_cch.CCH(list(order), g.tail.tolist(), g.head.tolist(), False)
-    weights = g.length.astype(int).tolist()
-    return routingkit_cch.CCHMetric(hierarchy, weights), weights
+    return lambda: pymetis.nested_dissection(pymetis.CSRAdjacency(pattern.indptr, pattern.indices))[
+        0
+    ]

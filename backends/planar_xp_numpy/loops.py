@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numba import from_dtype, types
 
-from planar_xp.compiling import Ints, Numbers, in_place, inlined, inner
+from planar_xp.compiling import Ints, Numbers, in_place, inlined, inner, signed
 
 from .simd import PANEL_BYTES, TILE_ROWS, copy_row, relax_row, stack_panel, tile
 
@@ -18,7 +18,7 @@ _TARGETS_AT_ONCE = 64
 
 @inlined
 def _address(x: Any) -> int:
-    return np.int64(x.ctypes.data)  # type: ignore[return-value]
+    return signed(x.ctypes.data)
 
 
 @inner

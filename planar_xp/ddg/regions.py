@@ -93,7 +93,7 @@ class Region:
         """The darts of a face that has these ports, in order, and the place of each on it."""
         tail = self.rotation.tail
         if hole >= len(self.holes):
-            return cycle_from(self.rotation.after, np.argmax(tail == ports[0])), indices([0])
+            return cycle_from(self.rotation.after, int(np.argmax(tail == ports[0]))), indices([0])
         place = filled(self.rotation.n)
         place[tail[self.holes[hole]]] = np.arange(len(self.holes[hole]))
         return self.holes[hole], place[ports]

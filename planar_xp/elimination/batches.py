@@ -59,7 +59,7 @@ def _batches(plan: Plan, backend: Backend) -> Iterator[Batch]:
     )
     # An empty block starts where the next one does, and must come before it.
     widths = [groups[g].p * width for g, _ in parts for width in groups[g].block_widths]
-    order = np.lexsort((widths, starts))
+    order = np.lexsort((np.array(widths), starts))
     edges = np.append(np.searchsorted(wiring.cells, starts[order]), len(wiring.cells))
     cells = backend.upload(wiring.cells - np.repeat(starts[order], np.diff(edges)))
     spans = [slice(*edges[k : k + 2].tolist()) for k in np.argsort(order)]

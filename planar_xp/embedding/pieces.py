@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, in_place, indices, inlined, inverse
+from ..compiling import Bools, Ints, filled, in_place, indices, inlined, inverse, signed
 from .rotation import Rotation, cycles_of
 
 
@@ -47,7 +47,7 @@ class Piece(NamedTuple):
 
 
 class Opened(NamedTuple):
-    """A piece without its hubs. Each of `holes` lists the darts of a face, in the order of `rim`."""
+    """A piece without its hubs. `holes` lists the darts of each hole, in the order of `rim`."""
 
     rotation: Rotation
     dart: Ints
@@ -61,7 +61,7 @@ def following(d: int) -> int:
 
 @inlined
 def face_of(d: int) -> int:
-    return np.int64(np.uint32(d) // np.uint32(3))  # type: ignore[return-value]
+    return signed(np.uint32(d) // np.uint32(3))
 
 
 def whole(triangulation: Rotation) -> Piece:

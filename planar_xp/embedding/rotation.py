@@ -14,7 +14,7 @@ from ..graph.topology import Adjacency, adjacency
 
 
 class Rotation(NamedTuple):
-    """`after[d]` follows d round the face on its left, so after[d ^ 1] follows it round its tail."""
+    """`after[d]` follows d round the face on its left, and after[d ^ 1] round its tail."""
 
     n: int
     tail: Ints

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Ints, gathered, inlined
+from ..compiling import Bools, Floats, Ints, Numbers, gathered, inlined
 from ..errors import InputError, NegativeCycleError
 from .checks import EXACT_LIMIT
 from .topology import Cache, Topology
@@ -36,7 +36,7 @@ class Lengths:
     """One checked float64 length per arc of a topology."""
 
     topology: Topology
-    values: Floats
+    values: Numbers
     tolerance: float = TOLERANCE
 
     @cached_property

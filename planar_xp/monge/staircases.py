@@ -41,7 +41,7 @@ def by_rectangles(view: View, rows: Ints, columns: Ints, heights: Ints, best: In
     """Halve the staircase into rectangles: O(k log k). `rows` must be 0, 1, 2 and so on."""
     scratch = _new_scratch(len(columns))
     for q in range(len(columns)):
-        # As in a Fenwick tree, the rectangle at q covers as many columns as rows of steps before it.
+        # As in a Fenwick tree: the rows of `span` steps up to q, in as many columns from q on.
         span = (q + 1) & -(q + 1)
         low = heights[q - span] if q >= span else 0
         end = q + span
@@ -174,5 +174,5 @@ def _refined(coarse: Search, smaller_bits: Callable[[int], int]) -> Search:
     return search
 
 
-# Each refinement is one step up Ackermann's hierarchy. Two reach α(n) for any n that fits in memory.
+# Each refinement is one step up Ackermann's hierarchy. Two reach α(n) for any n in memory.
 klawe_kleitman = _refined(_refined(_by_slices, _halved_bits), _log_bits)

@@ -20,7 +20,7 @@ OWN, TOTAL = 1, 2
 
 
 class Forest(NamedTuple):
-    """`link` and `value` are two views of one record per node, which keeps it in few cache lines."""
+    """`link` and `value` are two views of one record per node, which spares cache lines."""
 
     link: Ints
     value: Wides

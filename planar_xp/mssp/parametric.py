@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, in_place, inlined, inner
+from ..compiling import Bools, Ints, filled, in_place, inlined, inner, signed
 from ..embedding.rotation import Rotation
 from ..graph.ticks import ABSENT
 from ..monitor import Monitor
@@ -83,7 +83,7 @@ def _set_parent(state: _State, v: int, dart: int) -> None:
         if dart < 0:
             trees.rehang(state.primal, v, -1, zero())
         else:
-            trees.rehang(state.primal, v, np.int64(state.tail[dart]), state.length[dart])
+            trees.rehang(state.primal, v, signed(state.tail[dart]), state.length[dart])
 
 
 @inner
@@ -105,7 +105,7 @@ def _exchange(state: _State, x: Any, leaving: int, slack: Wide) -> None:
 @inner
 def _slide(state: _State, dart: int) -> int:
     """Move the root along a dart of the outer face. Returns the number of pivots."""
-    dual, u, v = state.dual, np.int64(state.tail[dart]), np.int64(state.tail[dart ^ 1])
+    dual, u, v = state.dual, signed(state.tail[dart]), signed(state.tail[dart ^ 1])
     inner_face, pivots = state.face[dart ^ 1], 0
     # How much the source can still move before the dart back from v to u is tight.
     room = state.length[dart] + state.length[dart ^ 1]
@@ -114,7 +114,7 @@ def _slide(state: _State, dart: int) -> int:
         x = state.node[dart >> 1]
         trees.splay_dual(dual, x)
         room -= dual.value[x, FORWARD]
-        _exchange(state, x, np.int64(state.parent[v]), zero())
+        _exchange(state, x, signed(state.parent[v]), zero())
     _set_parent(state, v, -1)
     while True:
         trees.expose_dual(dual, inner_face)
@@ -125,9 +125,9 @@ def _slide(state: _State, dart: int) -> int:
             return pivots
         trees.shift(dual, inner_face, zero() - step)
         x, room, pivots = trees.least_slack(dual, inner_face), room - step, pivots + 1
-        tight = np.int64(dual.dart[x])
-        head = np.int64(state.tail[tight ^ 1])
-        leaving = np.int64(state.parent[head])
+        tight = signed(dual.dart[x])
+        head = signed(state.tail[tight ^ 1])
+        leaving = signed(state.parent[head])
         _set_parent(state, head, tight)
         if head == u:
             _exchange(state, x, dart ^ 1, room)
@@ -155,11 +155,11 @@ def _walk_round(state: _State, walk: Ints, start: int, dist: Wides) -> None:
 def _advance(
     raw: _State, walk: Ints, sources: Ints, targets: Ints, rim: Wides, out: Ints, at: int, row: int
 ) -> tuple[int, int, int]:
-    """Go on for a while from corner `at`, filling `out` from `row`. Returns both, and the pivots."""
+    """Go on a while from corner `at`, filling `out` from `row`. Returns both, and the pivots."""
     state, dist, pivots, read = _readable(raw), widened(rim), 0, 0
     while row < len(sources) and pivots + read // 8 < _WORK_PER_SLICE:
         if at < sources[row]:
-            pivots, at, read = pivots + _slide(state, np.int64(walk[at])), at + 1, read + 8
+            pivots, at, read = pivots + _slide(state, signed(walk[at])), at + 1, read + 8
             continue
         if len(dist):
             _walk_round(state, walk, at, dist)

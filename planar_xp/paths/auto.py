@@ -1,10 +1,12 @@
 """Choosing a method, so that no input is a bad case."""
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from ..backend.protocol import Backend
 from ..compiling import Ints
 from ..elimination.plan import estimate, supernodes_of
+from ..embedding.embed import embedding_if_any
 from ..errors import TooLargeError
 from ..graph.lengths import Lengths
 from ..graph.topology import Topology
@@ -13,10 +15,25 @@ from ..search.bellman_ford import BellmanFord
 from ..search.dijkstra import dijkstra
 from ..search.tree import Tree
 from . import costs
+from .mozes_wulff_nilsen import run_mozes_wulff_nilsen
 from .nested_dissection import nested_dissection
+
+Method = Callable[..., Tree]
 
 # How often the cheap search may read every arc before planning is worth its cost.
 PASSES_BEFORE_PLANNING = 32
+
+
+def _guaranteed(topology: Topology, monitor: Monitor) -> Iterator[tuple[float, str, Method]]:
+    """The methods with a good bound that apply, and their predicted seconds, fastest first."""
+    work = estimate(supernodes_of(topology, monitor))
+    options: list[tuple[float, str, Method]] = [
+        (costs.elimination_seconds(work, topology.n, 1), "nested-dissection", nested_dissection),
+        (costs.near_linear_seconds(topology.n), "mozes-wulff-nilsen", run_mozes_wulff_nilsen),
+    ]
+    for option in sorted(options):
+        if option[2] is nested_dissection or embedding_if_any(topology) is not None:
+            yield option
 
 
 def auto_tree(
@@ -30,14 +47,13 @@ def auto_tree(
     def solve(padded: Lengths) -> tuple[Tree, str]:
         search = BellmanFord(padded, sources)
         if not search.run(monitor, PASSES_BEFORE_PLANNING * (topology.n + len(topology.tail))):
-            work = estimate(supernodes_of(topology, monitor))
-            # Far from planar, elimination is cubic: the search first gets as long as that takes.
-            budget = costs.elimination_seconds(work, topology.n, 1) / costs.SECONDS_PER_ARC_READ
-            if not search.run(monitor, budget):
+            for seconds, name, method in _guaranteed(topology, monitor):
+                # Far from planar, elimination is cubic: the search first gets as long as it takes.
+                if search.run(monitor, seconds / costs.SECONDS_PER_ARC_READ):
+                    break
                 with suppress(TooLargeError):
-                    tree = nested_dissection(lengths, sources, backend, monitor)
-                    return tree, "nested-dissection"
-                search.run(monitor)
+                    return method(lengths, sources, backend, monitor), name
+            search.run(monitor)
         return search.tree(lengths), "bellman-ford"
 
     return lengths.forgiving(solve)

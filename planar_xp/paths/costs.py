@@ -27,3 +27,7 @@ def planning_seconds(topology: Topology) -> float:
 def elimination_seconds(work: Estimate, n: int, sources: int) -> float:
     updates = work.updates + 40 * work.entries + sources * (work.updates_per_source + 40 * n)
     return 2e-3 + updates / (_UPDATES_PER_SECOND * thread_count())
+
+
+def near_linear_seconds(n: int) -> float:
+    return 2e-3 + 1e-7 * n * math.log2(n + 2) ** 2 / thread_count()

@@ -16,12 +16,15 @@ from ..compiling import Ints, filled, gathered, indices
 from ..ddg.cliques import Cliques
 from ..ddg.fr_bellman_ford import Witness, fr_bellman_ford
 from ..ddg.regions import Clique, Region, shortest_arcs
+from ..ddg.relaxing import MONGE_SEARCHES
 from ..embedding.edges import edges_of
 from ..embedding.embed import triangulation_of
 from ..embedding.pieces import Piece, split, whole
 from ..errors import NegativeCycleError
+from ..graph import checks
 from ..graph.lengths import Lengths
 from ..graph.topology import Topology
+from ..memory import require_memory
 from ..monitor import Monitor
 from ..search.bellman_ford import BellmanFord
 from ..search.tree import Tree, reachable_part
@@ -31,6 +34,8 @@ from ..threads import run_all
 from .ticking import tree_by_ticks
 
 T = TypeVar("T")
+BASE_SIZE = 512
+_BYTES_PER_VERTEX = 800
 _WORTH_A_THREAD = 2000
 
 
@@ -158,14 +163,22 @@ class Stages:
 
 def run(
     algorithm: Algorithm,
-    options: Options,
     lengths: Lengths,
     sources: Ints,
     backend: Backend,
     monitor: Monitor,
+    base_size: int | None = None,
+    regions: int = 2,
+    search: str = "batched",
 ) -> Tree:
     """Stages 1 to 4 by `algorithm`, then stage 5: reroot by Dijkstra under those prices."""
     topology = lengths.topology
+    options = Options(
+        BASE_SIZE if base_size is None else checks.count("base_size", base_size, least=1),
+        checks.count("regions", regions, least=2),
+        checks.choice("search", search, MONGE_SEARCHES),
+    )
+    require_memory("the recursion", _BYTES_PER_VERTEX * topology.n)
     with monitor.stage("embed"):
         graph = whole(triangulation_of(topology))
 

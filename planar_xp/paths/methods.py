@@ -1,14 +1,12 @@
 """The methods by name, with their options."""
 
 import math
-from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 from ..backend.protocol import Backend
 from ..compiling import Ints
 from ..ddg.dense_graph import DenseGraph
-from ..ddg.relaxing import MONGE_SEARCHES
 from ..errors import InputError
 from ..graph import checks
 from ..graph.lengths import Lengths
@@ -18,18 +16,14 @@ from ..search.dijkstra import dijkstra
 from ..search.tree import Tree
 from ..separators.division import checked_size
 from . import five_stages
-from .auto import auto_tree
+from .auto import Method, auto_tree
 from .by_division import DenseSearch, by_division
 from .klein_mozes_weimann import klein_mozes_weimann
 from .mehlhorn_schmidt import mehlhorn_schmidt
-from .mozes_wulff_nilsen import mozes_wulff_nilsen
+from .mozes_wulff_nilsen import run_mozes_wulff_nilsen
 from .nested_dissection import nested_dissection
 from .prices import prices_for
 
-Method: TypeAlias = Callable[..., Tree]
-
-BASE_SIZE = 512
-REGIONS = 16
 SMALLEST_PIECE = 64
 
 
@@ -62,34 +56,14 @@ def _divided(
     return by_division(search, size, lengths, sources, backend, monitor)
 
 
-def _recursive(
-    algorithm: five_stages.Algorithm,
-    lengths: Lengths,
-    sources: Ints,
-    backend: Backend,
-    monitor: Monitor,
-    base_size: int | None = None,
-    regions: int | None = None,
-    search: str | None = None,
-) -> Tree:
-    usual_regions = REGIONS if algorithm is mozes_wulff_nilsen else 2
-    usual_search = "klawe-kleitman" if backend.name == "numpy" else "batched"
-    options = five_stages.Options(
-        BASE_SIZE if base_size is None else checks.count("base_size", base_size, least=1),
-        usual_regions if regions is None else checks.count("regions", regions, least=2),
-        usual_search if search is None else checks.choice("search", search, MONGE_SEARCHES),
-    )
-    return five_stages.run(algorithm, options, lengths, sources, backend, monitor)
-
-
 _NAMED: dict[str, tuple[Method, str]] = {
     "dijkstra": (_dijkstra, ""),
     "bellman-ford": (_bellman_ford, ""),
     "nested-dissection": (nested_dissection, ""),
     "r-division": (partial(_divided, DenseGraph.dijkstra, 2), "r"),
-    "mehlhorn-schmidt": (partial(_recursive, mehlhorn_schmidt), "base_size"),
-    "klein-mozes-weimann": (partial(_recursive, klein_mozes_weimann), "base_size search"),
-    "mozes-wulff-nilsen": (partial(_recursive, mozes_wulff_nilsen), "base_size regions search"),
+    "mehlhorn-schmidt": (partial(five_stages.run, mehlhorn_schmidt), "base_size"),
+    "klein-mozes-weimann": (partial(five_stages.run, klein_mozes_weimann), "base_size search"),
+    "mozes-wulff-nilsen": (run_mozes_wulff_nilsen, "base_size regions search"),
 }
 METHODS = ("auto", *_NAMED)
 

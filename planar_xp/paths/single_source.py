@@ -75,8 +75,9 @@ def shortest_paths(
         The last three methods hand graphs of up to so many vertices to Bellman-Ford.
     regions : int, optional
         "mozes-wulff-nilsen" divides a graph into pieces of at most 1/regions of its size.
-    search : {"klawe-kleitman", "smawk", "batched"}, optional
-        How the last two methods search Monge matrices. Only "batched" uses the backend.
+    search : {"batched", "smawk", "klawe-kleitman"}, optional
+        How the last two methods search Monge matrices. Only the default, "batched", uses the
+        backend.
     progress : bool or callable, optional
         True draws a bar on standard error. A function is called with (stage, done, total).
 

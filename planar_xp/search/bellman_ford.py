@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Ints, Numbers, filled, gathered, in_place, inlined, prefetch
+from ..compiling import Floats, Ints, Numbers, filled, gathered, in_place, inlined, prefetch, signed
 from ..errors import NegativeCycleError
 from ..graph.lengths import Lengths, sum_rounded_up
 from ..graph.ticks import UNREACHED
@@ -84,7 +84,7 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
         if node[u, _DEPTH] == _DETACHED:
             continue
         first, end = np.uint32(adjacency.first_out[u]), np.uint32(adjacency.first_out[u + 1])
-        scans, arcs, here = scans + 1, arcs + 1 + np.int64(end) - np.int64(first), dist[u]
+        scans, arcs, here = scans + 1, arcs + 1 + signed(end) - signed(first), dist[u]
         for i in range(first, end):
             v = np.uint32(adjacency.head[i])
             if here + length[i] > dist[v] or length[i] == np.inf:
@@ -94,7 +94,7 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
             if label > dist[v] or (label == dist[v] and attached):
                 continue
             if attached and _detach_subtree(node, v, u):
-                return int(np.int64(i))
+                return signed(i)
             if label != here + length[i]:
                 counters[_ROUNDED] = 1
             dist[v], parent[v] = label, i

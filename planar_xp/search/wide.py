@@ -14,7 +14,7 @@ from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
-from ..compiling import Ints, inlined
+from ..compiling import inlined
 from ..graph.ticks import ABSENT
 
 Wide: TypeAlias = Any
@@ -121,6 +121,6 @@ def dart_length(ticks: int) -> Wide:
 
 
 @inlined
-def path_ticks(length: Wide) -> Ints:
+def path_ticks(length: Wide) -> int:
     """The ticks of a path, or ABSENT if it has an artificial dart."""
     return _shifted_down(length, _HOP_BITS) if length < _shifted_up(1, _REAL_BITS) else ABSENT

@@ -17,7 +17,7 @@ LONGEST_KEPT = 4.0
 
 
 class _Cotree(NamedTuple):
-    """Faces in preorder of the tree of non-tree edges, each by the dart through which it is entered.
+    """Faces in preorder of the tree of non-tree edges, each by the dart that enters it.
 
     The other fields are totals over each one's subtree, which its fundamental cycle encloses.
     `top` is the least depth of a vertex there: that of the cycle's highest vertex.

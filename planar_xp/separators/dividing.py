@@ -1,4 +1,4 @@
-"""The recursion of Klein, Mozes and Sommer: cycles that balance size, boundary and holes in turn."""
+"""The recursion of Klein, Mozes and Sommer: cycles balance size, boundary and holes in turn."""
 
 import math
 from collections.abc import Callable

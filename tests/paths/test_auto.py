@@ -34,7 +34,7 @@ def test_easy_graphs_get_the_cheap_searches():
 def test_the_cheap_search_gives_way_within_linear_work():
     g = px.generators.fan(8000)
     result = px.shortest_paths(g, 0)
-    assert result.method != "bellman-ford"
+    assert result.method == "nested-dissection"
     assert result.stats["arcs_read"] < 100 * len(g.tail)
     assert px.shortest_paths(g, 0, method="bellman-ford").stats["arcs_read"] > 1000 * len(g.tail)
     answers.assert_certified(g, 0, result)
@@ -76,10 +76,12 @@ def test_without_room_for_the_fill_auto_goes_another_way(cramped):
     table, seen = stages(g, np.arange(g.n), backend=cramped, out=np.empty((g.n, g.n)))
     assert "eliminate" not in seen
     assert np.array_equal(table, csgraph.johnson(g.to_scipy()))
-    fan = px.generators.fan(3000)
-    result = px.shortest_paths(fan, 0, backend=cramped)
-    assert result.method != "nested-dissection"
-    answers.assert_certified(fan, 0, result)
+    fan, (u, v) = px.generators.fan(6000), np.triu_indices(5, 1)
+    tangled = px.Graph(np.r_[fan.tail, u], np.r_[fan.head, v], np.r_[fan.length, u])
+    for g, method in (fan, "mozes-wulff-nilsen"), (tangled, "bellman-ford"):
+        result = px.shortest_paths(g, 0, backend=cramped)
+        assert result.method == method
+        answers.assert_certified(g, 0, result)
 
 
 @pytest.mark.parametrize("method", ["auto", "dijkstra", "nested-dissection"])

@@ -1,0 +1,110 @@
+"""The named methods, each from bare arrays and coordinates."""
+
+import numpy as np
+
+import planar_xp as px
+from planar_xp.backend.array_kernels import kernels_of
+from planar_xp.backend.registry import resolve
+from planar_xp.backend.semiring import MIN_PLUS
+from planar_xp.ddg.cliques import Cliques
+from planar_xp.ddg.fr_bellman_ford import Rounds
+from planar_xp.ddg.regions import Clique
+from planar_xp.paths.methods import METHODS
+
+from . import peers
+from .families import LARGE, SMALL, bare, graph
+from .race import Job, _Race
+from .toolkit import outer_face
+
+NEAR_LINEAR = ("klein-mozes-weimann", "mozes-wulff-nilsen")
+
+
+def family_of(case: str) -> str:
+    return case.rpartition(" on ")[2]
+
+
+def from_arrays(self: _Race, case: str, side: int, backend: str) -> Job:
+    method, g = case.partition(" on ")[0], graph(family_of(case), side)
+    return lambda: px.shortest_paths(bare(g, coords=True), 0, method=method, backend=backend).dist
+
+
+class BesideBellmanFord(_Race):
+    title = "one source, beside plain Bellman-Ford"
+    goals = {f"{method} on repriced grid": 5 for method in NEAR_LINEAR}
+    peers, sides, ours = ("scipy",), (SMALL, LARGE // 4), from_arrays
+
+    def scipy(self, case: str, side: int) -> Job:
+        return peers.scipy_bellman_ford(graph(family_of(case), side))
+
+
+class OnTheSnake(_Race):
+    title = "one source, the queue's worst case"
+    goals = {f"{method} on repriced snake": 10 for method in NEAR_LINEAR}
+    peers, sides, ours = ("igraph", "rustworkx"), (SMALL, LARGE // 2), from_arrays
+
+    def igraph(self, case: str, side: int) -> Job:
+        return peers.igraph_bellman_ford(graph(family_of(case), side))
+
+    def rustworkx(self, case: str, side: int) -> Job:
+        return peers.rustworkx_bellman_ford(graph(family_of(case), side))
+
+
+class BesideDijkstra(_Race):
+    title = "one source, beside Dijkstra without the prices"
+    goals = {f"{method} on repriced grid": 1 / 400 for method in NEAR_LINEAR}
+    peers, ours, same_answer = ("scipy",), from_arrays, False
+
+    def scipy(self, case: str, side: int) -> Job:
+        return peers.scipy_dijkstra(graph("grid", side), 0)
+
+
+class OneRound(_Race):
+    title = "one round of FR-Bellman-Ford on the outer face"
+    goals, peers, sides = {"grid": 5}, ("dense_product",), (SMALL, 1025)
+    _made: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+
+    def problem(self, side: int) -> tuple[np.ndarray, np.ndarray]:
+        """The distances round a face of 4(side - 1) vertices, and labels with many winners."""
+        if side not in self._made:
+            g = graph("grid", side)
+            matrix = px.multiple_source_distances(g, outer_face(g), outer_face(g))
+            self._made[side] = matrix, np.random.default_rng(0).integers(2000, size=len(matrix))
+        return self._made[side]
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        matrix, labels = self.problem(side)
+        ring = np.arange(len(labels), dtype=np.int32)
+        cliques = Cliques([[Clique(matrix.astype(np.int64), ring, ring, True)]], [ring], len(ring))
+        rounds = Rounds(cliques, "batched", resolve(backend, None))
+        start = rounds.start(labels)
+        return lambda: rounds.next(start)[0].dist
+
+    def dense_product(self, case: str, side: int) -> Job:
+        matrix, labels = self.problem(side)
+        kernels, out = kernels_of(resolve("numpy", None), MIN_PLUS), np.empty((1, len(labels), 1))
+        by_head, column = matrix.T.copy()[None], labels.astype(float)[None, :, None]
+
+        def run() -> np.ndarray:
+            kernels.product(out, by_head, column)
+            return out.ravel()
+
+        return run
+
+
+class Methods:
+    params = (list(METHODS), ["repriced grid", "repriced delaunay", "fan"], [SMALL, 128, LARGE])
+    param_names = ("method", "family", "side")
+    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 3, 10.0), 1, 0
+
+    def setup(self, method: str, family: str, side: int) -> None:
+        px.shortest_paths(graph(family, SMALL), 0, method=method)
+        self.g = graph(family, side)
+
+    def time_solve(self, method: str, family: str, side: int) -> None:
+        px.shortest_paths(bare(self.g, coords=True), 0, method=method)
+
+    peakmem_solve = time_solve
+
+    def track_work(self, method: str, family: str, side: int) -> float:
+        stats = px.shortest_paths(bare(self.g, coords=True), 0, method=method).stats
+        return sum(stats.get(name, 0) for name in ("scans", "pivots", "entries_read", "updates"))

@@ -1,0 +1,140 @@
+"""Embeddings, separators, MSSP and dense distance graphs."""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+import planar_xp as px
+
+from . import peers
+from .families import LARGE, SMALL, bare, graph
+from .race import Job, _Race
+
+
+def outer_face(g: px.Graph) -> np.ndarray:
+    return max(px.embed(g).faces(), key=len)
+
+
+def forgetting(g: px.Graph, *kept: str) -> px.Graph:
+    """`g` with no more planned than what is named."""
+    cache = g._topology.cache
+    for name in [name for name in cache if name not in kept]:
+        del cache[name]
+    return g
+
+
+class Embed(_Race):
+    title = "`embed`, no coordinates"
+    goals = {"delaunay": 3}
+    peers = ("rustworkx",)
+    backends, same_answer = ["numpy"], False
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = bare(graph(case, side))
+        return lambda: px.embed(forgetting(g))
+
+    def rustworkx(self, case: str, side: int) -> Job:
+        import rustworkx
+
+        g, undirected = graph(case, side), rustworkx.PyGraph()
+        undirected.add_nodes_from(range(g.n))
+        undirected.add_edges_from_no_data(
+            [(u, v) for u, v in np.c_[g.tail, g.head].tolist() if u < v]
+        )
+        return lambda: rustworkx.is_planar(undirected)
+
+
+class Divide(_Race):
+    title = "`r_division(g, 1024)`, embedding ready"
+    goals = {"grid": 1, "delaunay": 1}
+    peers = ("metis",)
+    backends, same_answer = ["numpy"], False
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(case, side)
+        return lambda: px.r_division(forgetting(g, "edges", "embedding"), 2 * side)
+
+    def metis(self, case: str, side: int) -> Job:
+        return peers.metis(graph(case, side))
+
+
+class MultipleSources(_Race):
+    title = "parametric MSSP, outer face to outer face"
+    goals = {"grid": 25}
+    peers = ("scipy",)
+    backends = ["numpy"]
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(case, side)
+        face = outer_face(g)
+        return lambda: px.multiple_source_distances(g, face, face)
+
+    def scipy(self, case: str, side: int) -> Job:
+        g = graph(case, side)
+        matrix, face = g.to_scipy(), outer_face(g)
+        return lambda: [csgraph.dijkstra(matrix, indices=source)[face] for source in face]
+
+
+class DenseByElimination(_Race):
+    title = "dense distance graph, r = 1024, division ready"
+    goals = {"planned, on grid": 10, "planning included, on grid": 10}
+    peers = ("scipy",)
+
+    def answer(self, result: object) -> np.ndarray:
+        if isinstance(result, px.DenseDistanceGraph):
+            result = [result.matrix(k) for k in range(len(result.division.pieces))]
+        return np.concatenate([matrix.ravel() for matrix in result])
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph("grid", side)
+        px.r_division(g, side * 2)
+
+        def run() -> px.DenseDistanceGraph:
+            if "included" in case:
+                forgetting(g, "partition")._topology.cache["partition"][1].cache.clear()
+            return px.dense_distance_graph(g, side * 2, backend=backend)
+
+        return run
+
+    def scipy(self, case: str, side: int) -> Job:
+        g, jobs = graph("grid", side), []
+        for piece in px.r_division(g, side * 2).pieces:
+            tail, head, ports = (
+                np.searchsorted(piece.vertices, ids)
+                for ids in (g.tail[piece.arcs], g.head[piece.arcs], np.concatenate(piece.holes))
+            )
+            jobs.append((px.Graph(tail, head, g.length[piece.arcs]).to_scipy(), ports))
+        return lambda: [csgraph.dijkstra(own, indices=ports)[:, ports] for own, ports in jobs]
+
+
+class Toolkit:
+    """From bare arrays, so each includes the embedding."""
+
+    params = (["grid", "delaunay"], [SMALL, LARGE // 2, LARGE, 2 * LARGE])
+    param_names = ("family", "side")
+    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 3, 10.0), 1, 0
+
+    def setup(self, family: str, side: int) -> None:
+        for size in (SMALL, side):
+            self.g = graph(family, size)
+            self.face = outer_face(self.g)
+            for name in dir(self) if size == SMALL else ():
+                if name.startswith("time_"):
+                    getattr(self, name)(family, size)
+
+    def time_embed(self, family: str, side: int) -> None:
+        px.embed(bare(self.g))
+
+    def time_cycle_separator(self, family: str, side: int) -> None:
+        px.cycle_separator(bare(self.g))
+
+    def time_r_division(self, family: str, side: int) -> None:
+        px.r_division(bare(self.g), 1024)
+
+    def time_parametric_mssp(self, family: str, side: int) -> None:
+        px.multiple_source_distances(bare(self.g), self.face, self.face)
+
+    def time_contraction_mssp(self, family: str, side: int) -> None:
+        px.multiple_source_distances(bare(self.g), self.face, self.face, method="contraction")
+
+    peakmem_embed, peakmem_r_division = time_embed, time_r_division
+    peakmem_parametric_mssp = time_parametric_mssp
