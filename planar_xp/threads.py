@@ -13,6 +13,7 @@ from .errors import InputError
 T = TypeVar("T")
 
 _MOST_THREADS = 1024
+_THREAD_NAME = "planar_xp"
 _chosen: int | None = None
 _local = threading.local()
 
@@ -20,7 +21,7 @@ _local = threading.local()
 def _new_pool() -> None:
     # Threads start on demand. A forked child has none of its parent's, so it starts afresh.
     global _pool
-    _pool = ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="planar_xp")
+    _pool = ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix=_THREAD_NAME)
 
 
 _pool: ThreadPoolExecutor
@@ -56,6 +57,10 @@ def thread_count() -> int:
     if setting := os.environ.get("PLANAR_XP_THREADS"):
         return _checked("PLANAR_XP_THREADS", setting)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_worker() -> bool:
+    return threading.current_thread().name.startswith(_THREAD_NAME)
 
 
 class _Abandoned(BaseException):

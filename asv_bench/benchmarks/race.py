@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 import planar_xp as px
+from planar_xp.backend.registry import resolve
 
 from .families import LARGE, SMALL
 
@@ -15,10 +16,8 @@ BACKENDS = px.available_backends()
 
 def finished(result: Any) -> Any:
     """Wait for a device to finish, so that the clock does not stop early."""
-    if "cupy" in BACKENDS:
-        import cupy
-
-        cupy.cuda.get_current_stream().synchronize()
+    for name in BACKENDS:
+        resolve(name, None).synchronize()
     return result
 
 

@@ -1,13 +1,17 @@
 """What a backend is, and the kernels that it provides."""
 
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from .. import memory
 from ..compiling import Ints, Numbers
 from ..graph.arrays import Array
+from ..graph.topology import Cache
 from .semiring import Semiring
+
+T = TypeVar("T")
 
 
 class Updates(NamedTuple):
@@ -160,11 +164,30 @@ class Backend:
     threaded: bool = False
     rounds_per_poll: int = 4
 
+    def active(self) -> AbstractContextManager[None]:
+        """The context of all work on the device. It turns a lack of memory into TooLargeError."""
+        return nullcontext()
+
+    def synchronize(self) -> None:
+        """Wait for the work given so far."""
+
     def upload(self, host: Numbers) -> Array:
-        return self.xp.asarray(host, device=self.device)
+        with self.active():
+            return self.xp.asarray(host, device=self.device)
 
     def empty(self, shape: int | tuple[int, ...], dtype: str) -> Array:
-        return self.xp.empty(shape, dtype=getattr(self.xp, dtype), device=self.device)
+        with self.active():
+            return self.xp.empty(shape, dtype=getattr(self.xp, dtype), device=self.device)
+
+    def once(self, cache: Cache, name: str, build: Callable[[], T]) -> T:
+        """What `build` uploads, kept for this device and ready for use on any stream."""
+
+        def settled() -> T:
+            result = build()
+            self.synchronize()
+            return result
+
+        return cache.cached((name, self.name, self.xp, str(self.device)), settled)
 
     def view(self, flat: Array, start: int, *shape: int) -> Array:
         """A contiguous part of a flat buffer, in the given shape."""

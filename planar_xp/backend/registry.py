@@ -27,7 +27,7 @@ def _loader(name: str) -> Callable[[], Backend]:
 
 def _by_name(name: str) -> Backend:
     if name not in _installed():
-        known = ", ".join(sorted(_installed())) or "none"
+        known = ", ".join(installed_names()) or "none"
         raise BackendUnavailableError(f"backend {name!r} is not installed (installed: {known})")
     try:
         return _loader(name)()
@@ -45,6 +45,10 @@ def _works(name: str) -> bool:
     return True
 
 
+def installed_names() -> list[str]:
+    return sorted(_installed())
+
+
 def available_backends() -> list[str]:
     """The names of the backends that can run here.
 
@@ -53,7 +57,7 @@ def available_backends() -> list[str]:
     >>> "numpy" in px.available_backends()
     True
     """
-    return sorted(filter(_works, _installed()))
+    return list(filter(_works, installed_names()))
 
 
 def _by_namespace(namespace: Any, origin: Origin | None) -> Backend:

@@ -13,6 +13,7 @@ import click
 from .. import __version__
 from ..errors import PlanarXPError
 from .demo import demo
+from .doctor import doctor
 from .matrix import matrix
 from .paths import paths
 
@@ -21,7 +22,7 @@ _FAILED, _INTERRUPTED, _BROKEN_PIPE = 1, 130, 141
 
 
 @click.group(
-    commands=[demo, matrix, paths], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[demo, doctor, matrix, paths], context_settings={"help_option_names": ["-h", "--help"]}
 )
 @click.version_option(__version__, prog_name=_NAME, message="%(prog)s %(version)s")
 def program() -> None:

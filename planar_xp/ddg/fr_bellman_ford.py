@@ -74,7 +74,13 @@ def fr_bellman_ford(
     """Lower the labels `dist` until a round changes nothing. Every vertex is in some clique."""
     if cliques.n == 0:
         return dist
-    rounds = Rounds(cliques, search, backend)
+    with backend.active():
+        return _until_stable(cliques, Rounds(cliques, search, backend), dist, monitor, witness)
+
+
+def _until_stable(
+    cliques: Cliques, rounds: Rounds, dist: Ints, monitor: Monitor, witness: "Witness"
+) -> Ints:
     xp, labels, done, next_check = rounds.backend.xp, rounds.start(dist), 0, 4
     while True:
         for _ in range(rounds.backend.rounds_per_poll):

@@ -27,8 +27,8 @@ class Relaxation(NamedTuple):
 def _on_backend(cliques: Cliques, table: Ints, backend: Backend) -> Relaxation:
     columns = ranges(table[:, FIRST_COLUMN], table[:, COLUMNS])
     search = BatchedSearch(table, "int64", backend)
-    value, gap = cliques.on_devices.cached(
-        (backend.xp, str(backend.device)),
+    value, gap = backend.once(
+        cliques.on_devices, "entries",
         lambda: (backend.upload(cliques.value), backend.upload(cliques.gap)),
     )
     entries = value, gap if len(cliques.gap) else None

@@ -11,7 +11,6 @@ from ..compiling import Ints, offsets
 from ..graph.arrays import Array
 from .plan import Group, Plan
 
-T = TypeVar("T")
 
 
 class Batch(NamedTuple):
@@ -25,11 +24,6 @@ class Batch(NamedTuple):
     child_start: Array
     child_stride: Array
     maps: Array
-
-
-def on_device(plan: Plan, backend: Backend, name: str, build: Callable[[], T]) -> T:
-    """Indices go to each device once."""
-    return plan.on_devices.cached((name, backend.name, backend.xp, str(backend.device)), build)
 
 
 def _parts(group: Group, backend: Backend) -> Iterator[slice]:
@@ -92,4 +86,4 @@ def levels_of(plan: Plan, backend: Backend) -> list[list[Batch]]:
         levels = groupby(_batches(plan, backend), lambda batch: plan.groups[batch.group].depth)
         return [sorted(level, key=lambda batch: -batch.work) for _, level in levels]
 
-    return on_device(plan, backend, "levels", build)
+    return backend.once(plan.on_devices, "levels", build)

@@ -58,9 +58,9 @@ class Factor:
         backend.require_memory("elimination", plan.bytes_to_eliminate(np.dtype(dtype).itemsize))
         self.plan, self.backend, self.semiring = plan, backend, semiring
         self.kernels = kernels_of(backend, semiring)
-        with monitor.stage("plan"):
+        with monitor.stage("plan"), backend.active():
             levels = levels_of(plan, backend)
-        with monitor.stage("eliminate"), np.errstate(all="ignore"):
+        with monitor.stage("eliminate"), backend.active(), np.errstate(all="ignore"):
             self._hold(backend.empty(plan.factor_entries, dtype), dtype)
             self.loops = backend.empty(plan.pivot_rows, dtype)
             self._eliminate(levels, self._entries(values), monitor)
@@ -69,7 +69,8 @@ class Factor:
 
     def round_to(self, dtype: str) -> None:
         xp = self.backend.xp
-        self._hold(xp.astype(self._storage, getattr(xp, dtype), copy=False), dtype)
+        with self.backend.active():
+            self._hold(xp.astype(self._storage, getattr(xp, dtype), copy=False), dtype)
 
     def _hold(self, storage: Array, dtype: str) -> None:
         self._storage, self.dtype = storage, dtype

@@ -13,7 +13,6 @@ import numpy as np
 from ..backend.protocol import Backend
 from ..compiling import Bools, Ints, filled, in_place, indices, offsets
 from ..graph.arrays import Array
-from .batches import on_device
 from .fronts import MOST_CHILDREN, Fronts
 from .plan import Layout, Plan
 
@@ -99,7 +98,7 @@ def _descent(plan: Plan, backend: Backend, fronts: Ints) -> Route:
 def descent(plan: Plan, backend: Backend, targets: Ints | None) -> Route:
     """The way down to `targets`, or to all vertices. A front has a row per pivot."""
     if targets is None:
-        return on_device(plan, backend, "descent", lambda: _descent(plan, backend, plan.members))
+        return backend.once(plan.on_devices, "descent", lambda: _descent(plan, backend, plan.members))
     return _descent(plan, backend, _fronts_above(plan, targets))
 
 

@@ -60,7 +60,8 @@ class Sweeper:
 def solve_everywhere(factor: Factor, sources: Ints, rhs: Floats) -> Array:
     """The solution at every vertex, with a column per column of `rhs`."""
     plan, backend = factor.plan, factor.backend
-    down = descent(plan, backend, None)
-    state = Sweeper(factor).solve(sources, rhs, down)
-    rows = rows_of(plan, down.start, np.arange(plan.n))
-    return backend.xp.take(state, backend.upload(rows), axis=0)
+    with backend.active():
+        down = descent(plan, backend, None)
+        state = Sweeper(factor).solve(sources, rhs, down)
+        rows = rows_of(plan, down.start, np.arange(plan.n))
+        return backend.xp.take(state, backend.upload(rows), axis=0)

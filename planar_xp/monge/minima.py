@@ -131,13 +131,14 @@ def column_minima(
             batch.fill_gaps()
             minima = batch.on_host(host.search_rectangles)
         return batch.result(minima)
-    batch = _Batch(matrix, offsets, chosen)
-    search = BatchedSearch(batch.table, batch.dtype, chosen)
-    minima = search(batch.entries, batch.missing)
-    if not bool(chosen.xp.all(chosen.xp.isfinite(minima.value))):
-        batch.fill_gaps()
+    with chosen.active():
+        batch = _Batch(matrix, offsets, chosen)
+        search = BatchedSearch(batch.table, batch.dtype, chosen)
         minima = search(batch.entries, batch.missing)
-    return batch.result(minima)
+        if not bool(chosen.xp.all(chosen.xp.isfinite(minima.value))):
+            batch.fill_gaps()
+            minima = search(batch.entries, batch.missing)
+        return batch.result(minima)
 
 
 def staircase_minima(

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ..compiling import Ints, indices, inverse
-from ..elimination.batches import on_device
 from ..elimination.factor import Factor
 from ..elimination.routes import Route, descent, rows_of
 from ..elimination.sweeps import Sweeper
@@ -51,7 +50,7 @@ def _in_blocks(
         handle(sweeper, i, order[i * width : (i + 1) * width])
         idle.append(sweeper)
 
-    with monitor.stage("sweep"):
+    with monitor.stage("sweep"), factor.backend.active():
         run_tasks(task, -(-len(order) // width), lanes=lanes, advance=monitor.advance)
 
 
@@ -74,7 +73,7 @@ def fill_table(
         chosen = np.arange(plan.n) if targets is None else targets
         return backend.upload(rows_of(plan, down.start, chosen))
 
-    rows = on_device(plan, backend, "rows", target_rows) if targets is None else target_rows()
+    rows = backend.once(plan.on_devices, "rows", target_rows) if targets is None else target_rows()
 
     def handle(sweeper: Sweeper, _: int, block: Ints) -> None:
         state = _sweep(sweeper, sources[block], down)
@@ -103,8 +102,9 @@ def pair_distances(factor: Factor, sources: Ints, targets: Ints, monitor: Monito
 
     order = _by_both_ends(plan.front_of[sources], plan.front_of[targets])
     _in_blocks(factor, order, 1 + plan.pivot_rows // 16, handle, monitor)
-    found = xp.concat([parts[number] for number in range(len(parts))])
-    return xp.take(found, backend.upload(inverse(order)))
+    with backend.active():
+        found = xp.concat([parts[number] for number in range(len(parts))])
+        return xp.take(found, backend.upload(inverse(order)))
 
 
 def _by_both_ends(source_front: Ints, target_front: Ints) -> Ints:

@@ -47,4 +47,5 @@ class Table:
             )
 
     def set_row(self, row: int, values: Floats) -> None:
-        self.array[row, :] = self._backend.upload(values) if self.on_backend else values
+        with self._backend.active():
+            self.array[row, :] = self._backend.upload(values) if self.on_backend else values

@@ -1,5 +1,6 @@
 """The backends that tests run on."""
 
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import array_api_strict as strict
@@ -8,6 +9,7 @@ import numpy as np
 import planar_xp as px
 from planar_xp.backend.registry import resolve
 from planar_xp.graph.arrays import Origin
+from support import emulator
 
 
 class Target(NamedTuple):
@@ -34,3 +36,7 @@ class Target(NamedTuple):
 # device1 refuses to mix with host arrays, so a stray transfer fails there as on a GPU.
 TARGETS = [Target(name, name) for name in px.available_backends()]
 TARGETS.append(Target("strict-device1", strict, Origin(strict, strict.Device("device1"))))
+if emulator.COMPILER:
+    TARGETS += [Target(f"emulated-cuda-{order}", emulator.backend(order)) for order in emulator.ORDERS]
+if find_spec("torch"):
+    TARGETS.append(Target("torch", __import__("torch")))

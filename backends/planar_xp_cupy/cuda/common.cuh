@@ -1,0 +1,15 @@
+// Put before every kernel. REAL is the element type. Sizes and strides count elements.
+// Grids are one-dimensional and kernels stride over them, so a batch may have any size.
+
+typedef long long Index;
+
+// Bare NVRTC has no INFINITY.
+__device__ inline REAL infinity() { return (REAL)__int_as_float(0x7f800000); }
+
+__device__ inline REAL lesser(REAL a, REAL b) { return a < b ? a : b; }
+
+#define FOR_EACH_BLOCK(i, total) for (Index i = blockIdx.x; i < (total); i += gridDim.x)
+
+#define FOR_EACH_THREAD(i, total)                                           \
+    for (Index i = (Index)blockIdx.x * blockDim.x + threadIdx.x; i < (total); \
+         i += (Index)gridDim.x * blockDim.x)

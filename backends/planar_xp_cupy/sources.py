@@ -1,0 +1,33 @@
+"""The CUDA source of each kernel, in each of its variants."""
+
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+_TYPES = {"float64": "double", "float32": "float", "int64": "long long"}
+_TILED = ("product", "sweep")
+_PLAIN = ("close_blocks", "assemble", "gather", "read_out", "column_minima")
+SIDES = (8, 16)
+
+
+class Variant(NamedTuple):
+    """`side` is the threads along each side of a tile, for the kernels that have tiles."""
+
+    name: str
+    dtype: str
+    side: int = 0
+
+
+VARIANTS = [
+    *(Variant(name, dtype, side) for name in _TILED for dtype in ("float64", "float32") for side in SIDES),
+    *(Variant(name, dtype) for name in _PLAIN for dtype in ("float64", "float32")),
+    Variant("column_minima", "int64"),
+]
+
+
+@cache
+def source_of(variant: Variant) -> str:
+    """Headers are pasted in, since CuPy's cache would not notice a change to an included file."""
+    names = ["common.cuh", *(["tile.cuh"] if variant.side else []), f"{variant.name}.cu"]
+    texts = [(files(__package__) / "cuda" / name).read_text(encoding="ascii") for name in names]
+    return "\n".join([f"#define REAL {_TYPES[variant.dtype]}", f"#define SIDE {variant.side}", *texts])
