@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. The modules that define them ar
 """
 
 from . import monge
+from .applications.cuts import MinCut, min_cut
 from .backend.registry import available_backends
 from .embedding.planar_map import PlanarMap, embed, is_planar
 from .errors import (
@@ -40,6 +41,7 @@ __all__ = [
     "Graph",
     "InfeasibleError",
     "InputError",
+    "MinCut",
     "NegativeCycleError",
     "NotPlanarError",
     "PlanarMap",
@@ -54,6 +56,7 @@ __all__ = [
     "feasible_prices",
     "generators",
     "is_planar",
+    "min_cut",
     "monge",
     "multiple_source_distances",
     "r_division",

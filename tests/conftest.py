@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from planar_xp.ddg import fr_dijkstra
 from planar_xp.elimination import closure, fronts, grouping
 from planar_xp.monge import blocks
 from planar_xp.paths import five_stages, methods, queries
@@ -39,6 +40,7 @@ def small_cases(monkeypatch):
     monkeypatch.setattr(five_stages, "BASE_SIZE", 1)
     monkeypatch.setattr(methods, "SMALLEST_PIECE", 3)
     monkeypatch.setattr(blocks, "LARGEST_SCANNED", 1)
+    monkeypatch.setattr(fr_dijkstra, "WIDEST_SCANNED", 1)
     monkeypatch.setattr(dividing, "CROWDED", 0.2)
     monkeypatch.setattr(queries, "_WIDEST_BLOCK", 5)
     monkeypatch.setattr(kernels, "_SMALLEST_TASK", 1 << 13)

@@ -1,5 +1,7 @@
 """Other libraries, each given the graph in its own form before the clock starts."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -33,7 +35,12 @@ def rustworkx_bellman_ford(g: px.Graph) -> Job:
     )
 
     def run() -> np.ndarray:
-        found = rustworkx.digraph_bellman_ford_shortest_path_lengths(graph, 0, float)
+        # It recurses as deep as the tree, and on the snake overflows a stack of the usual size.
+        usual = threading.stack_size(1 << 28)
+        with ThreadPoolExecutor(1) as pool:
+            solve = rustworkx.digraph_bellman_ford_shortest_path_lengths
+            found = pool.submit(solve, graph, 0, float).result()
+        threading.stack_size(usual)
         dist = np.where(np.arange(g.n), np.inf, 0)
         dist[list(found.keys())] = list(found.values())
         return dist

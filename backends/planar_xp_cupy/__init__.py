@@ -83,7 +83,7 @@ def _obstacle() -> str | None:
     try:
         cupy.arange(2).sum().item()
     except Exception as error:  # A missing compiler or header surfaces in many ways.
-        return f"CuPy cannot run a kernel ({error}); the 'cuda12' and 'cuda13' extras bring all it needs"
+        return f"CuPy cannot run a kernel ({error}); the 'cuda12' or 'cuda13' extra has all it needs"
     return None
 
 

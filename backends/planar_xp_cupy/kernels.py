@@ -89,13 +89,17 @@ class CudaKernels(ArrayKernels):
     ) -> None:
         index = (self._packed(x, "int32") for x in (select, rows, seeds))
         shape = rows.shape[0], *left.shape[1:], state.shape[1]
-        self._launch_tiles("sweep", state, shape, _whole(state), int(start), *_strided(left), *index)
+        self._launch_tiles(
+            "sweep", state, shape, _whole(state), int(start), *_strided(left), *index
+        )
 
     def close(self, blocks: Array, loops: Array, /) -> None:
         batch, size, _ = blocks.shape
         threads = min(_THREADS, _WARP * _ceil(size * size, _WARP))
         arguments = *_strided(blocks), *_strided(loops), batch, size
-        self._launch(Variant("close_blocks", blocks.dtype.name), batch * bool(size), threads, *arguments)
+        self._launch(
+            Variant("close_blocks", blocks.dtype.name), batch * bool(size), threads, *arguments
+        )
 
     def assemble(
         self, out: Array, entries: Entries, updates: Updates, rows: Array, columns: Array
@@ -118,7 +122,13 @@ class CudaKernels(ArrayKernels):
         )
 
     def gather(self, state: Array, start: int, rows: Array) -> None:
-        arguments = _whole(state), int(start), self._packed(rows, "int32"), *rows.shape, state.shape[1]
+        arguments = (
+            _whole(state),
+            int(start),
+            self._packed(rows, "int32"),
+            *rows.shape,
+            state.shape[1],
+        )
         blocks = _ceil(rows.shape[0] * state.shape[1], _THREADS)
         self._launch(Variant("gather", state.dtype.name), blocks, _THREADS, *arguments)
 

@@ -19,7 +19,12 @@ class Variant(NamedTuple):
 
 
 VARIANTS = [
-    *(Variant(name, dtype, side) for name in _TILED for dtype in ("float64", "float32") for side in SIDES),
+    *(
+        Variant(name, dtype, side)
+        for name in _TILED
+        for dtype in ("float64", "float32")
+        for side in SIDES
+    ),
     *(Variant(name, dtype) for name in _PLAIN for dtype in ("float64", "float32")),
     Variant("column_minima", "int64"),
 ]
@@ -30,4 +35,6 @@ def source_of(variant: Variant) -> str:
     """Headers are pasted in, since CuPy's cache would not notice a change to an included file."""
     names = ["common.cuh", *(["tile.cuh"] if variant.side else []), f"{variant.name}.cu"]
     texts = [(files(__package__) / "cuda" / name).read_text(encoding="ascii") for name in names]
-    return "\n".join([f"#define REAL {_TYPES[variant.dtype]}", f"#define SIDE {variant.side}", *texts])
+    return "\n".join(
+        [f"#define REAL {_TYPES[variant.dtype]}", f"#define SIDE {variant.side}", *texts]
+    )

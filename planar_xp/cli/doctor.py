@@ -42,7 +42,9 @@ def doctor() -> None:
         try:
             click.echo(f"  {check(backend)}")
             for dtype in _DTYPES:
-                click.echo(f"  (min,+) product, {dtype}: {_rate(backend, dtype) / 1e9:.1f}e9 updates/s")
+                click.echo(
+                    f"  (min,+) product, {dtype}: {_rate(backend, dtype) / 1e9:.1f}e9 updates/s"
+                )
         except Exception as error:  # Whatever a kernel does wrong, the others are still listed.
             click.echo(f"  FAILED: {error}")
             failed.append(name)
@@ -61,7 +63,9 @@ def check(backend: Backend) -> str:
     for dtype in _DTYPES:
         oracle = DistanceOracle(graph, backend=checked, dtype=dtype)
         right.append(np.array_equal(to_numpy(oracle.distances(sources)), expected))
-        right.append(np.array_equal(to_numpy(oracle.distances([0], sources)), expected[:1, sources]))
+        right.append(
+            np.array_equal(to_numpy(oracle.distances([0], sources)), expected[:1, sources])
+        )
         squares = ((line[:, None] - line) ** 2).astype(dtype)
         right.append(np.array_equal(to_numpy(column_minima(squares, backend=checked).rows), line))
     dense = dense_distance_graph(graph, graph.n * 2 // 3, keep=[0], backend=checked)

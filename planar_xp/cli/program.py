@@ -12,6 +12,7 @@ import click
 
 from .. import __version__
 from ..errors import PlanarXPError
+from .cut import cut
 from .demo import demo
 from .doctor import doctor
 from .matrix import matrix
@@ -22,7 +23,8 @@ _FAILED, _INTERRUPTED, _BROKEN_PIPE = 1, 130, 141
 
 
 @click.group(
-    commands=[demo, doctor, matrix, paths], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[cut, demo, doctor, matrix, paths],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name=_NAME, message="%(prog)s %(version)s")
 def program() -> None:

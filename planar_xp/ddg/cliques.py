@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..backend.protocol import COLUMN_STRIDE, COLUMNS, FIRST_COLUMN, FIRST_ROW, ROWS, START
-from ..compiling import Ints, indices, offsets
+from ..compiling import Bools, Ints, indices, offsets
 from ..graph.ticks import ABSENT
 from ..graph.topology import Cache
 from ..monge.blocks import block_table, number_columns
@@ -61,22 +61,6 @@ class Cliques:
                 if clique.circular:
                     fill_gaps(value[::-1, ::-1], gap[::-1, ::-1], ABSENT, True)
 
-    def halved(self, leaf: int) -> tuple[Ints, Ints]:
-        """Monge blocks that cover all but squares of size `leaf` along the diagonals; and those.
-
-        Each run of a hole is split in two, with a block from either half to the other.
-        FIRST_COLUMN still indexes the columns of the cliques.
-        """
-        circles, size = self.whole[self.circular], leaf
-        diagonal, parts = _tiles(circles, leaf, 0, 0, leaf), [self.whole[~self.circular]]
-        while size < circles[:, ROWS].max(initial=0):
-            parts += [
-                _tiles(circles, 2 * size, 0, size, size),
-                _tiles(circles, 2 * size, size, 0, size),
-            ]
-            size *= 2
-        return np.concatenate(parts), diagonal
-
     @cached_property
     def triangles(self) -> Ints:
         """Both sides of each circular clique's anti-diagonal, the lower one turned by 180°."""
@@ -89,6 +73,22 @@ class Cliques:
         return np.concatenate([upper, lower])
 
 
+def halved(table: Ints, circular: Bools, leaf: int) -> tuple[Ints, Ints]:
+    """Monge blocks that cover all but squares of size `leaf` along the diagonals; and those.
+
+    Each run of a circular block is split in two, with a block from either half to the other.
+    FIRST_COLUMN still indexes the columns of the cliques.
+    """
+    circles, size, parts = table[circular], leaf, [table[~circular]]
+    while size < circles[:, ROWS].max(initial=0):
+        parts += [
+            _tiles(circles, 2 * size, 0, size, size),
+            _tiles(circles, 2 * size, size, 0, size),
+        ]
+        size *= 2
+    return np.concatenate(parts), _tiles(circles, leaf, 0, 0, leaf)
+
+
 def _tiles(circles: Ints, period: int, row_shift: int, column_shift: int, size: int) -> Ints:
     """In each `period` of each circle, the block from `size` vertices to `size` others."""
     k = circles[:, ROWS]
@@ -97,7 +97,7 @@ def _tiles(circles: Ints, period: int, row_shift: int, column_shift: int, size: 
     k, top, left = table[:, ROWS].copy(), at + row_shift, at + column_shift
     table[:, ROWS], table[:, COLUMNS] = np.minimum(size, k - top), np.minimum(size, k - left)
     left = k - left - table[:, COLUMNS]
-    table[:, START] += top + left * k
+    table[:, START] += top + left * table[:, COLUMN_STRIDE]
     table[:, FIRST_ROW] += top
     table[:, FIRST_COLUMN] += left
     return table

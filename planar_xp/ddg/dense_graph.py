@@ -21,6 +21,7 @@ from ..threads import run_all
 from .cliques import Cliques
 from .eliminated import by_elimination
 from .fr_bellman_ford import Witness, fr_bellman_ford
+from .fr_dijkstra import FRDijkstra
 from .regions import Clique, Region, shortest_arcs
 
 T = TypeVar("T")
@@ -143,3 +144,18 @@ class DenseGraph:
             spread(graph, ticks, dist, price, indices(np.flatnonzero(labels < UNREACHED)))
         monitor.count("entries_read", int(np.diff(graph.first_out)[dist < UNREACHED].sum()))
         return dist
+
+    def prepared(self, price: Ints, monitor: Monitor) -> FRDijkstra:
+        """It is kept for as long as the prices stay the same."""
+        known, search = self.cache.get("heaps", (None, None))
+        if known is None or not np.array_equal(known, price):
+            cliques = self.cliques(monitor)
+            with monitor.stage("prepare_heaps"):
+                search = FRDijkstra(cliques, price)
+            self.cache["heaps"] = price, search
+        return search
+
+    def fr_dijkstra(self, labels: Ints, price: Ints, monitor: Monitor) -> Ints:
+        search = self.prepared(price, monitor)
+        with monitor.stage("fr_dijkstra"):
+            return search.distances(labels, monitor)

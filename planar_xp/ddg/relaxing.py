@@ -11,7 +11,7 @@ from ..graph.arrays import Array
 from ..graph.ticks import ABSENT
 from ..monge import blocks, host
 from ..monge.blocks import BatchedSearch
-from .cliques import Cliques, ranges
+from .cliques import Cliques, halved, ranges
 
 MONGE_SEARCHES = ("batched", "smawk", "klawe-kleitman")
 ON_HOST = ("smawk", "klawe-kleitman")
@@ -28,7 +28,8 @@ def _on_backend(cliques: Cliques, table: Ints, backend: Backend) -> Relaxation:
     columns = ranges(table[:, FIRST_COLUMN], table[:, COLUMNS])
     search = BatchedSearch(table, "int64", backend)
     value, gap = backend.once(
-        cliques.on_devices, "entries",
+        cliques.on_devices,
+        "entries",
         lambda: (backend.upload(cliques.value), backend.upload(cliques.gap)),
     )
     entries = value, gap if len(cliques.gap) else None
@@ -59,6 +60,6 @@ def relaxation(cliques: Cliques, search: str, backend: Backend) -> Relaxation:
         return _on_host(cliques, host.staircases_by_rectangles)
     if search == "klawe-kleitman":
         return _on_host(cliques, host.staircases_by_klawe_kleitman)
-    monge, diagonal = cliques.halved(blocks.LARGEST_SCANNED)
+    monge, diagonal = halved(cliques.whole, cliques.circular, blocks.LARGEST_SCANNED)
     monge[:, SCANNED] = monge[:, ROWS] <= blocks.LARGEST_SCANNED
     return _on_backend(cliques, np.concatenate([diagonal, monge]), backend)

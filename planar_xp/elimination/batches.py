@@ -1,8 +1,8 @@
 """A plan's indices on a device, cut into the batches that suit it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from ..backend.protocol import Backend
 from ..compiling import Ints, offsets
 from ..graph.arrays import Array
 from .plan import Group, Plan
-
 
 
 class Batch(NamedTuple):

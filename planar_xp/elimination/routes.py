@@ -98,7 +98,9 @@ def _descent(plan: Plan, backend: Backend, fronts: Ints) -> Route:
 def descent(plan: Plan, backend: Backend, targets: Ints | None) -> Route:
     """The way down to `targets`, or to all vertices. A front has a row per pivot."""
     if targets is None:
-        return backend.once(plan.on_devices, "descent", lambda: _descent(plan, backend, plan.members))
+        return backend.once(
+            plan.on_devices, "descent", lambda: _descent(plan, backend, plan.members)
+        )
     return _descent(plan, backend, _fronts_above(plan, targets))
 
 

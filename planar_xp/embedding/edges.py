@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Ints, filled, in_place
+from ..compiling import Floats, Ints, filled, in_place
 from ..graph.topology import Adjacency, Topology, adjacency
 
 
@@ -39,3 +39,9 @@ def simple_edges(n: int, tail: Ints, head: Ints) -> Edges:
 
 def edges_of(topology: Topology) -> Edges:
     return topology.cached("edges", lambda: simple_edges(topology.n, topology.tail, topology.head))
+
+
+def sum_by_dart(topology: Topology, values: Floats) -> Floats:
+    """The total over each dart's arcs, of values given by arc."""
+    edges = edges_of(topology)
+    return np.bincount(edges.dart_of_arc + 1, values, len(edges.tail) + 1)[1:].astype(float)

@@ -10,7 +10,7 @@ from ..graph.arrays import read_only
 from ..graph.graph import Graph, checked_graph
 from .edges import simple_edges
 from .embed import embedding_if_any, embedding_of
-from .rotation import Rotation, cut_open, cycles_of, restricted, reversed_darts
+from .rotation import Rotation, cut_open, cycles_of, dual_of, restricted, reversed_darts
 from .triangulation import triangulate
 
 
@@ -55,8 +55,7 @@ class PlanarMap:
 
     def dual(self) -> "PlanarMap":
         """Vertex f is face f, and edge e joins the faces to the left and right of edge e."""
-        faces = cycles_of(self._rotation.after)
-        return PlanarMap(Rotation(faces.total, faces.of, reversed_darts(self._rotation.after)))
+        return PlanarMap(dual_of(self._rotation))
 
     def triangulated(self) -> "PlanarMap":
         """A connected simple map on the same vertices, whose faces are triangles if n > 2.

@@ -79,6 +79,12 @@ def cycle_from(permutation: Ints, start: int) -> Ints:
     return walk[: _follow(permutation, int(start), walk)].copy()
 
 
+def dual_of(rotation: Rotation) -> Rotation:
+    """Dart d leads from the face on its left to the one on its right."""
+    faces = cycles_of(rotation.after)
+    return Rotation(faces.total, faces.of, reversed_darts(rotation.after))
+
+
 def from_cyclic_order(n: int, tail: Ints, first_out: Ints, darts: Ints) -> Rotation:
     """The rotation in which darts[first_out[v]:first_out[v + 1]] go clockwise round v."""
     following, after = np.roll(darts, -1), np.empty_like(darts)
@@ -131,7 +137,8 @@ def cut_open(rotation: Rotation, path: Ints, corners: tuple[int, int] | None = N
     """Double the edges of a simple path of darts, and open the slit between the copies.
 
     With a corner at each end, the slit joins those two faces into one. Along it, corners[0] is
-    followed by the new copy of the path and then by what followed corners[1].
+    followed by the new copy of the path and then by what followed corners[1]. The path may then
+    be empty.
     """
     n, tail, after = rotation
     copy = indices(len(tail) + 2 * np.arange(len(path)))
@@ -144,6 +151,8 @@ def cut_open(rotation: Rotation, path: Ints, corners: tuple[int, int] | None = N
     opened[copy[:-1]], opened[path[1:] ^ 1] = copy[1:], path[:-1] ^ 1
     if corners is None:
         opened[copy[-1]], opened[path[0] ^ 1] = path[-1] ^ 1, copy[0]
+    elif len(path) == 0:
+        opened[[*corners]] = opened[[*corners[::-1]]]
     else:
         start, end = place[corners[0]], place[corners[1]]
         opened[copy[-1]], opened[path[0] ^ 1] = opened[end], opened[start]

@@ -22,7 +22,7 @@ from ..monitor import Monitor, Progress
 from ..separators.division import Division, Partition, checked_size, partition_of
 from .prices import prices_everywhere
 
-_SEARCHES = ("dijkstra", "fr-bellman-ford")
+_SEARCHES = ("dijkstra", "fr-dijkstra", "fr-bellman-ford")
 
 
 def _ticks(lengths: Lengths, partition: Partition) -> Ticks:
@@ -106,8 +106,8 @@ class DenseDistanceGraph:
         ----------
         source : int
             A vertex of the graph that is in `vertices`.
-        method : {"dijkstra", "fr-bellman-ford"}
-            With negative lengths, "dijkstra" first gets prices by FR-Bellman-Ford, once.
+        method : {"dijkstra", "fr-dijkstra", "fr-bellman-ford"}
+            With negative lengths, the first two first get prices by FR-Bellman-Ford, once.
         search : {"batched", "smawk", "klawe-kleitman"}, optional
             How a round of FR-Bellman-Ford finds its minima. By default "batched", on the backend.
 
@@ -132,7 +132,8 @@ class DenseDistanceGraph:
             if method == "fr-bellman-ford":
                 return ticks.real(dense.bellman_ford(labels, chosen, self._backend, monitor))
             price = self._prices(dense, labels, chosen, monitor)
-            return ticks.real(dense.dijkstra(labels, price, monitor))
+            dijkstra = dense.dijkstra if method == "dijkstra" else dense.fr_dijkstra
+            return ticks.real(dijkstra(labels, price, monitor))
 
         dist = self._lengths.forgiving(solve)
         self._totals.add(monitor)

@@ -41,6 +41,11 @@ def _bellman_ford(lengths: Lengths, sources: Ints, backend: Backend, monitor: Mo
     return lengths.forgiving(solve)
 
 
+def piece_size(n: int, exponent: int, r: int | None) -> int:
+    """`r`, which by default is (log n)^exponent."""
+    return max(SMALLEST_PIECE, int(math.log2(n + 1) ** exponent)) if r is None else checked_size(r)
+
+
 def _divided(
     search: DenseSearch,
     exponent: int,
@@ -50,9 +55,7 @@ def _divided(
     monitor: Monitor,
     r: int | None = None,
 ) -> Tree:
-    """By default a piece has (log n)^exponent vertices."""
-    default = max(SMALLEST_PIECE, int(math.log2(lengths.topology.n + 1) ** exponent))
-    size = default if r is None else checked_size(r)
+    size = piece_size(lengths.topology.n, exponent, r)
     return by_division(search, size, lengths, sources, backend, monitor)
 
 
@@ -61,6 +64,7 @@ _NAMED: dict[str, tuple[Method, str]] = {
     "bellman-ford": (_bellman_ford, ""),
     "nested-dissection": (nested_dissection, ""),
     "r-division": (partial(_divided, DenseGraph.dijkstra, 2), "r"),
+    "fr-dijkstra": (partial(_divided, DenseGraph.fr_dijkstra, 3), "r"),
     "mehlhorn-schmidt": (partial(five_stages.run, mehlhorn_schmidt), "base_size"),
     "klein-mozes-weimann": (partial(five_stages.run, klein_mozes_weimann), "base_size search"),
     "mozes-wulff-nilsen": (run_mozes_wulff_nilsen, "base_size regions search"),

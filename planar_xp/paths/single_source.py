@@ -66,11 +66,12 @@ def shortest_paths(
     ----------
     method : str
         For any graph: "auto", "dijkstra", "bellman-ford" or "nested-dissection". For planar
-        graphs: "r-division", "mehlhorn-schmidt", "klein-mozes-weimann" or "mozes-wulff-nilsen".
+        graphs: "r-division", "fr-dijkstra", "mehlhorn-schmidt", "klein-mozes-weimann" or
+        "mozes-wulff-nilsen".
     backend : str or array-API namespace, optional
         Where matrix-shaped stages run. The result is on the host.
     r : int, optional
-        The size of the pieces of "r-division".
+        The size of the pieces of "r-division" and "fr-dijkstra".
     base_size : int, optional
         The last three methods hand graphs of up to so many vertices to Bellman-Ford.
     regions : int, optional

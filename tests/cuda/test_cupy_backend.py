@@ -113,7 +113,10 @@ def test_all_work_runs_within_the_device_and_auto_prefers_it(cupy):
     oracle = px.DistanceOracle(g, backend="cupy")
     assert np.array_equal(oracle.distances([3]), expected[[3]])
     assert np.array_equal(oracle.pairs([1, 2], [5, 9]), expected[[1, 2], [5, 9]])
-    for options in {"method": "nested-dissection"}, {"method": "klein-mozes-weimann", "base_size": 20}:
+    for options in (
+        {"method": "nested-dissection"},
+        {"method": "klein-mozes-weimann", "base_size": 20},
+    ):
         assert np.array_equal(px.shortest_paths(g, 0, backend="cupy", **options).dist, expected[0])
     assert list(px.monge.column_minima([[0, 1], [1, 0]], backend="cupy").rows) == [0, 1]
 

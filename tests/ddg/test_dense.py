@@ -5,6 +5,7 @@ from scipy.sparse import csgraph
 
 import planar_xp as px
 from planar_xp.backend import protocol
+from planar_xp.ddg.cliques import halved
 from planar_xp.ddg.relaxing import MONGE_SEARCHES
 from planar_xp.monitor import Monitor
 from planar_xp.paths.dense import _SEARCHES
@@ -84,7 +85,10 @@ def test_pieces_with_several_holes_are_right_and_every_block_is_monge():
         expected = answers.bellman_ford(g, [0])[dense.vertices]
         assert all(np.array_equal(dense.distances(0, **way), expected) for way in WAYS)
         cliques = inner(dense).cliques(Monitor())
-        assert all(px.monge.is_monge(block(cliques, row)) for row in cliques.halved(1)[0])
+        assert all(
+            px.monge.is_monge(block(cliques, row))
+            for row in halved(cliques.whole, cliques.circular, 1)[0]
+        )
         several += sum(sum(len(hole) > 1 for hole in p.holes) > 1 for p in dense.division.pieces)
         assert_cliques_hold_the_matrices(inner(dense))
     assert several > 40
@@ -131,3 +135,17 @@ def test_many_kept_vertices_and_bad_input():
     with pytest.raises(px.InputError, match=r"2\^53"):
         px.dense_distance_graph(g.with_lengths(g.length + 2**50), 50)
     assert len(px.dense_distance_graph(px.Graph([], []), 9).vertices) == 0
+
+
+def test_fr_dijkstra_is_prepared_once_and_reads_far_less_than_dijkstra():
+    g = px.generators.repriced(px.generators.grid(220))
+    dense, reads, found = px.dense_distance_graph(g, 30_000), {}, {}
+    dense.distances(dense.vertices[0], method="fr-dijkstra")
+    before = dict(dense.stats)
+    for method in ("dijkstra", "fr-dijkstra"):
+        reads[method] = -dense.stats["entries_read"]
+        found[method] = dense.distances(dense.vertices[9], method=method)
+        reads[method] += dense.stats["entries_read"]
+    assert np.array_equal(found["dijkstra"], found["fr-dijkstra"])
+    assert 0 < 3 * reads["fr-dijkstra"] < reads["dijkstra"]
+    assert all(dense.stats[name] == before[name] for name in ("prepare_heaps_seconds", "rounds"))

@@ -37,6 +37,8 @@ class Target(NamedTuple):
 TARGETS = [Target(name, name) for name in px.available_backends()]
 TARGETS.append(Target("strict-device1", strict, Origin(strict, strict.Device("device1"))))
 if emulator.COMPILER:
-    TARGETS += [Target(f"emulated-cuda-{order}", emulator.backend(order)) for order in emulator.ORDERS]
+    TARGETS += [
+        Target(f"emulated-cuda-{order}", emulator.backend(order)) for order in emulator.ORDERS
+    ]
 if find_spec("torch"):
     TARGETS.append(Target("torch", __import__("torch")))

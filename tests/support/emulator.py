@@ -25,7 +25,16 @@ def _library(source, name):
     header = Path(__file__).with_name("emulator.h").read_text()
     with tempfile.TemporaryDirectory() as folder:
         output = str(Path(folder, "kernel.so"))
-        command = [COMPILER, "-std=c++17", "-O1", "-shared", "-fPIC", "-fno-gnu-unique", "-x", "c++"]
+        command = [
+            COMPILER,
+            "-std=c++17",
+            "-O1",
+            "-shared",
+            "-fPIC",
+            "-fno-gnu-unique",
+            "-x",
+            "c++",
+        ]
         text = f"{header}\n{source}\nEMULATE({name})\n"
         subprocess.run([*command, "-", "-o", output], input=text, text=True, check=True)
         library = ctypes.PyDLL(output)  # It keeps the interpreter lock, which guards its globals.
@@ -40,7 +49,9 @@ def _as_cupy_passes(argument, code):
         return np.array(argument.ctypes.data, np.int64)
     assert type(argument) is int or isinstance(argument, np.generic)
     value = np.array(argument, np.int64 if type(argument) is int else None)
-    assert value.dtype.str[1:] == code or (code[0] == "*" and type(argument) is int and not argument)
+    assert value.dtype.str[1:] == code or (
+        code[0] == "*" and type(argument) is int and not argument
+    )
     return value
 
 

@@ -1,0 +1,97 @@
+"""FR-Dijkstra, and minimum cuts."""
+
+import numpy as np
+
+import planar_xp as px
+
+from . import peers
+from .families import LARGE, SMALL, graph, heights
+from .race import Job, _Race
+
+
+def prepared(side: int) -> px.DenseDistanceGraph:
+    dense = px.dense_distance_graph(graph("grid", side), side * side // 16, keep=[0])
+    dense.distances(0, method="fr-dijkstra")
+    return dense
+
+
+class FRDijkstra(_Race):
+    title = "FR-Dijkstra, r = n / 16, prepared"
+    goals, peers, sides = {"grid": 5}, ("scipy",), (SMALL, 2 * LARGE)
+    backends, same_answer = ["numpy"], False
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        dense = prepared(side)
+        return lambda: dense.distances(0, method="fr-dijkstra")
+
+    def scipy(self, case: str, side: int) -> Job:
+        return peers.scipy_dijkstra(graph(case, side), 0)
+
+
+class DenseSearches:
+    params = (["dijkstra", "fr-dijkstra", "fr-bellman-ford"], [SMALL, 2 * LARGE])
+    param_names = ("method", "side")
+    timeout = 900
+
+    def setup(self, method: str, side: int) -> None:
+        self.dense = prepared(side)
+        self.dense.distances(0, method=method)
+
+    def time_search(self, method: str, side: int) -> None:
+        self.dense.distances(0, method=method)
+
+    def track_entries_read(self, method: str, side: int) -> float:
+        before = self.dense.stats["entries_read"]
+        self.dense.distances(0, method=method)
+        return self.dense.stats["entries_read"] - before
+
+
+def raster_cut(case: str, side: int) -> tuple[px.Graph, np.ndarray, np.ndarray]:
+    height = heights(side)
+    g = px.Graph.from_raster(height, cost=lambda a, b: np.ceil(1000 * np.exp(-np.abs(a - b) / 10)))
+    cell = np.arange(height.size).reshape(height.shape)
+    if "left" in case:
+        return g, cell[:, 0], cell[:, -1]
+    (y, x), half = np.array(height.shape) // 2, 40 * side // LARGE
+    return g, cell[y - half : y + half, x - half : x + half].ravel(), np.setdiff1d(cell, cell[1:-1, 1:-1])
+
+
+class Cut(_Race):
+    title = "`min_cut`, from bare arrays and coordinates"
+    goals = {"terrain, left from right,": 10, "terrain, centre from border,": 1 / 4}
+    peers, backends = ("pymaxflow",), ["numpy"]
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g, s, t = raster_cut(case, side)
+        return lambda: px.min_cut(px.Graph(g.tail, g.head, g.length, coords=g.coords), s, t).value
+
+    def pymaxflow(self, case: str, side: int) -> Job:
+        import maxflow
+
+        g, s, t = raster_cut(case, side)
+        once, nodes = slice(len(g.tail) // 2), np.arange(g.n)
+        supply, demand = 1e12 * np.isin(nodes, s), 1e12 * np.isin(nodes, t)
+
+        def run() -> float:
+            network = maxflow.Graph[float](g.n, once.stop)
+            network.add_nodes(g.n)
+            network.add_edges(g.tail[once], g.head[once], g.length[once], g.length[once])
+            network.add_grid_tedges(nodes, supply, demand)
+            return network.maxflow()
+
+        return run
+
+
+class CutMethods:
+    params = (["reif", "fr-dijkstra"], [SMALL, LARGE])
+    param_names = ("method", "side")
+    timeout = 900
+
+    def setup(self, method: str, side: int) -> None:
+        px.min_cut(*raster_cut("centre", SMALL), method=method)
+        self.problem = raster_cut("centre", side)
+
+    def time_cut(self, method: str, side: int) -> None:
+        px.min_cut(*self.problem, method=method)
+
+    peakmem_cut = time_cut

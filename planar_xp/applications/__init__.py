@@ -1,0 +1,1 @@
+"""What shortest paths and elimination are for: cuts, flows, matchings, drawings, systems."""

@@ -1,0 +1,56 @@
+"""`planar-xp cut`."""
+
+import click
+import numpy as np
+
+from ..applications.cuts import CUT_METHODS, min_cut
+from . import options
+from .ids import chosen_vertices, labels_of
+from .output import label_cells, number_cells, open_output, require_csv_name, write_rows
+
+
+@click.command()
+@click.option("--source", metavar="ID[,ID...]", multiple=True, help="The vertices of one side.")
+@click.option("--target", metavar="ID[,ID...]", multiple=True, help="The vertices of the other.")
+@click.option("--source-file", metavar="FILE", help="Sources, one id per line.")
+@click.option("--target-file", metavar="FILE", help="Targets, one id per line.")
+@click.option("--sides", is_flag=True, help="Print each vertex's side instead of the edges.")
+@click.option("--method", type=click.Choice(CUT_METHODS), default="auto", show_default=True)
+@options.threads_option
+@options.output_option
+@options.graph_file
+def cut(
+    file: options.GraphFile,
+    source: tuple[str, ...],
+    target: tuple[str, ...],
+    source_file: str | None,
+    target_file: str | None,
+    sides: bool,
+    method: str,
+    output: str,
+) -> None:
+    """Print a minimum cut of an undirected planar graph.
+
+    Lengths are capacities; add --undirected if FILE lists each edge once. The result is CSV with
+    the columns source_side, target_side and capacity. The total goes to standard error.
+    """
+    require_csv_name(output)
+    if not ((source or source_file) and (target or target_file)):
+        raise click.UsageError("Give both --source and --target, or their files.")
+    with open_output(output, inputs=[file.path, source_file, target_file]) as stream:
+        graph, encoding = file.read(), file.options["encoding"]
+        s = chosen_vertices(graph, "--source", source, source_file, encoding)
+        t = chosen_vertices(graph, "--target", target, target_file, encoding)
+        assert s is not None and t is not None
+        found = min_cut(graph, s, t, method=method, progress=options.show_progress())
+        labels = labels_of(graph)
+        if sides:
+            header, names = ["vertex", "side"], np.where(found.source_side, "source", "target")
+            columns = [label_cells(labels), names.tolist()]
+        else:
+            header = ["source_side", "target_side", "capacity"]
+            columns = [label_cells(labels[ends[found.arcs]]) for ends in (graph.tail, graph.head)]
+            columns.append(number_cells(graph.length[found.arcs]))
+        write_rows(stream, [header, *zip(*columns, strict=True)])
+    (total,) = number_cells(np.array([found.value]))
+    click.echo(f"cut of {len(found.arcs)} edge(s), capacity {total}", err=True)
