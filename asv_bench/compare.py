@@ -49,7 +49,9 @@ def row(race: _Race, case: str, side: int, backend: str) -> str:
     for peer in race.peers:
         times[peer], theirs = measure_peer(type(race), case.rpartition(" on ")[2], side, peer)
         if race.same_answer:
-            np.testing.assert_allclose(race.answer(ours), race.answer(theirs), rtol=race.rtol)
+            np.testing.assert_allclose(
+                race.answer(ours), race.answer(theirs), rtol=0, atol=race.atol
+            )
     best, goal = min(times, key=times.__getitem__), race.goals[case]
     verdict = "" if times[best] / seconds >= goal else " **missed**"
     cells = [race.title, f"{case} {side}", f"{seconds:.3g}"]

@@ -5,6 +5,10 @@ The names in `__all__` are the public interface. The modules that define them ar
 
 from . import monge
 from .applications.cuts import MinCut, min_cut
+from .applications.flows import feasible_flow
+from .applications.linear import LinearSolver, solve
+from .applications.matching import perfect_matching
+from .applications.tutte import tutte_embedding
 from .backend.registry import available_backends
 from .embedding.planar_map import PlanarMap, embed, is_planar
 from .errors import (
@@ -41,6 +45,7 @@ __all__ = [
     "Graph",
     "InfeasibleError",
     "InputError",
+    "LinearSolver",
     "MinCut",
     "NegativeCycleError",
     "NotPlanarError",
@@ -53,15 +58,19 @@ __all__ = [
     "dense_distance_graph",
     "distances",
     "embed",
+    "feasible_flow",
     "feasible_prices",
     "generators",
     "is_planar",
     "min_cut",
     "monge",
     "multiple_source_distances",
+    "perfect_matching",
     "r_division",
     "read",
     "set_threads",
     "shortest_paths",
+    "solve",
     "to_numpy",
+    "tutte_embedding",
 ]

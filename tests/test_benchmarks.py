@@ -35,5 +35,5 @@ def test_it_runs_and_its_runners_agree(suite):
         if getattr(benchmark, "same_answer", False):
             answer = benchmark.answer(benchmark.run())
             first = answers.setdefault(params[0], answer)
-            np.testing.assert_allclose(answer, first, rtol=benchmark.rtol)
+            np.testing.assert_allclose(answer, first, rtol=0, atol=benchmark.atol)
     assert ran

@@ -4,6 +4,7 @@ import ast
 import doctest
 import inspect
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -72,3 +73,9 @@ def test_importing_loads_no_heavy_library():
     code = "import planar_xp, sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"scipy.sparse", "pymetis", "networkx", "click", "tqdm", "cupy"} & set(loaded)
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_examples_run(script, capsys):
+    runpy.run_path(str(script))
+    assert capsys.readouterr().out

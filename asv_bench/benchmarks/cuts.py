@@ -53,7 +53,11 @@ def raster_cut(case: str, side: int) -> tuple[px.Graph, np.ndarray, np.ndarray]:
     if "left" in case:
         return g, cell[:, 0], cell[:, -1]
     (y, x), half = np.array(height.shape) // 2, 40 * side // LARGE
-    return g, cell[y - half : y + half, x - half : x + half].ravel(), np.setdiff1d(cell, cell[1:-1, 1:-1])
+    return (
+        g,
+        cell[y - half : y + half, x - half : x + half].ravel(),
+        np.setdiff1d(cell, cell[1:-1, 1:-1]),
+    )
 
 
 class Cut(_Race):

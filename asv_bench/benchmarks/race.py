@@ -32,7 +32,7 @@ class _Race:
     peers: ClassVar[tuple[str, ...]] = ()
     sides: ClassVar[tuple[int, ...]] = (SMALL, LARGE)
     backends: ClassVar[list[str]] = BACKENDS
-    same_answer, rtol = True, 0.0
+    same_answer, atol = True, 0.0
 
     params: ClassVar[list[list[Any]]]
     param_names = ("case", "side", "runner")

@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any
 
 from planar_xp.backend.protocol import Backend
-from planar_xp.backend.semiring import MIN_PLUS
+from planar_xp.backend.semiring import MIN_PLUS, PLUS_TIMES
 from planar_xp.errors import BackendUnavailableError, TooLargeError
 from planar_xp.threads import in_worker
 
@@ -83,7 +83,9 @@ def _obstacle() -> str | None:
     try:
         cupy.arange(2).sum().item()
     except Exception as error:  # A missing compiler or header surfaces in many ways.
-        return f"CuPy cannot run a kernel ({error}); the 'cuda12' or 'cuda13' extra has all it needs"
+        return (
+            f"CuPy cannot run a kernel ({error}); the 'cuda12' or 'cuda13' extra has all it needs"
+        )
     return None
 
 
@@ -99,7 +101,7 @@ def load() -> Backend:
         "cupy",
         xp,
         device,
-        {MIN_PLUS: partial(CudaKernels, _compiled)},
+        dict.fromkeys((MIN_PLUS, PLUS_TIMES), partial(CudaKernels, _compiled)),
         partial(_free_memory, device),
         _SWEEP_BYTES,
         stream=cupy.cuda.get_current_stream(),

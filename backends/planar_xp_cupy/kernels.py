@@ -18,7 +18,7 @@ from planar_xp.backend.protocol import (
     MongeEntries,
     Updates,
 )
-from planar_xp.backend.semiring import Semiring
+from planar_xp.backend.semiring import MIN_PLUS, Semiring
 from planar_xp.compiling import Ints
 from planar_xp.graph.arrays import Array
 
@@ -59,6 +59,7 @@ class CudaKernels(ArrayKernels):
 
     def _launch(self, variant: Variant, blocks: int, threads: int, *arguments: Any) -> None:
         if blocks:
+            variant = variant._replace(tropical=self.semiring is MIN_PLUS)
             self._compiled(variant)((min(blocks, MOST_BLOCKS),), (threads,), arguments)
 
     def _packed(self, x: Array | None, dtype: Any) -> Any:

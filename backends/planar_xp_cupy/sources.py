@@ -16,6 +16,7 @@ class Variant(NamedTuple):
     name: str
     dtype: str
     side: int = 0
+    tropical: bool = True
 
 
 VARIANTS = [
@@ -28,6 +29,7 @@ VARIANTS = [
     *(Variant(name, dtype) for name in _PLAIN for dtype in ("float64", "float32")),
     Variant("column_minima", "int64"),
 ]
+VARIANTS += [v._replace(tropical=False) for v in VARIANTS if v.name != "column_minima"]
 
 
 @cache
@@ -35,6 +37,9 @@ def source_of(variant: Variant) -> str:
     """Headers are pasted in, since CuPy's cache would not notice a change to an included file."""
     names = ["common.cuh", *(["tile.cuh"] if variant.side else []), f"{variant.name}.cu"]
     texts = [(files(__package__) / "cuda" / name).read_text(encoding="ascii") for name in names]
-    return "\n".join(
-        [f"#define REAL {_TYPES[variant.dtype]}", f"#define SIDE {variant.side}", *texts]
-    )
+    macros = {
+        "REAL": _TYPES[variant.dtype],
+        "SIDE": variant.side,
+        "TROPICAL": int(variant.tropical),
+    }
+    return "\n".join([*(f"#define {name} {value}" for name, value in macros.items()), *texts])

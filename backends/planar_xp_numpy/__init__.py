@@ -6,10 +6,9 @@ from functools import cache
 import numpy as np
 
 from planar_xp.backend.protocol import Backend
-from planar_xp.backend.semiring import MIN_PLUS
 from planar_xp.compiling import Numbers
 
-from .kernels import MinPlusKernels
+from .kernels import RINGS, NumpyKernels
 
 # A batch of this size stays in cache between its kernels.
 _CACHED_ENTRIES = 1 << 18
@@ -34,7 +33,7 @@ def load() -> Backend:
         "numpy",
         np,
         "cpu",
-        {MIN_PLUS: MinPlusKernels},
+        dict.fromkeys(RINGS, NumpyKernels),
         batch_entries=_CACHED_ENTRIES,
         threaded=True,
         rounds_per_poll=1,

@@ -1,18 +1,22 @@
-"""The (min,+) kernels: each hands its compiled loop to the threads."""
+"""The kernels: each hands its compiled loop to the threads."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from planar_xp.backend.array_kernels import ArrayKernels
 from planar_xp.backend.protocol import Entries, Minima, MongeBlocks, MongeEntries, Updates
+from planar_xp.backend.semiring import MIN_PLUS, PLUS_TIMES, Semiring
 from planar_xp.compiling import Ints, Numbers
 from planar_xp.threads import run_tasks, thread_count
 
 from . import loops, minima
 from .loops import typed
-from .simd import TILE_ROWS
+from .simd import TILE_ROWS, MinPlus, PlusTimes, Ring
+
+RINGS: dict[Semiring, type[Ring]] = {MIN_PLUS: MinPlus, PLUS_TIMES: PlusTimes}
 
 # Work is counted in (min,+) updates. A task must outweigh waking a thread, yet end soon
 # enough for Ctrl-C.
@@ -40,7 +44,14 @@ def _share_product(loop: Callable[[int, int], None], batch: int, m: int, k: int,
     _share(loop, batch * -(-m // TILE_ROWS), work)
 
 
-class MinPlusKernels(ArrayKernels):
+class NumpyKernels(ArrayKernels):
+    def _loop(
+        self, loop: Callable[..., None], like: Numbers, *arguments: Any
+    ) -> Callable[..., None]:
+        kind, real = RINGS[self.semiring], like.dtype.type
+        ring = kind(real(self.semiring.zero), real(self.semiring.one))
+        return partial(typed(loop, kind, like.dtype), ring, *arguments)
+
     def product(
         self,
         out: Numbers,
@@ -51,7 +62,7 @@ class MinPlusKernels(ArrayKernels):
         accumulate: bool = False,
     ) -> None:
         chosen = _EVERY if select is None else select
-        loop = partial(typed(loops.product, out.dtype), out, left, right, chosen, accumulate)
+        loop = self._loop(loops.product, out, out, left, right, chosen, accumulate)
         _share_product(loop, len(out), out.shape[1], left.shape[2], out.shape[2])
 
     def sweep(
@@ -64,11 +75,11 @@ class MinPlusKernels(ArrayKernels):
         seeds: Ints,
     ) -> None:
         chosen = _EVERY if select is None else select
-        loop = partial(typed(loops.sweep, state.dtype), state, start, left, chosen, rows, seeds)
+        loop = self._loop(loops.sweep, state, state, start, left, chosen, rows, seeds)
         _share_product(loop, len(rows), left.shape[1], left.shape[2], state.shape[1])
 
     def close(self, blocks: Numbers, pivot_loops: Numbers, /) -> None:
-        loop = partial(typed(loops.close, blocks.dtype), blocks, pivot_loops)
+        loop = self._loop(loops.close, blocks, blocks, pivot_loops)
         _share(loop, len(blocks), blocks.size * 4 * (blocks.shape[1] + _UPDATES_PER_COPY))
 
     def assemble(
@@ -76,18 +87,18 @@ class MinPlusKernels(ArrayKernels):
     ) -> None:
         def loop(begin: int, end: int) -> None:
             scratch = np.empty((2, out.shape[2] + 1), np.int32)
-            typed(loops.assemble, out.dtype)(
+            self._loop(loops.assemble, out)(
                 out.reshape(-1), *entries, *updates, rows, columns, scratch, begin, end
             )
 
         _share(loop, len(out), out.size * _UPDATES_PER_COPY)
 
     def gather(self, state: Numbers, start: int, rows: Ints) -> None:
-        loop = partial(typed(loops.gather, state.dtype), state, start, rows)
+        loop = self._loop(loops.gather, state, state, start, rows)
         _share(loop, len(rows), len(rows) * state.shape[1] * _UPDATES_PER_COPY)
 
     def read_out(self, state: Numbers, rows: Ints, out: Numbers, out_rows: Ints) -> None:
-        loop = partial(typed(loops.read_out, state.dtype), state, rows, out, out_rows)
+        loop = self._loop(loops.read_out, state, state, rows, out, out_rows)
         _share(loop, len(rows), len(rows) * len(out_rows) * _UPDATES_PER_COPY)
 
     def column_minima(

@@ -1,4 +1,4 @@
-"""The loops of the (min,+) kernels. Each does the items from `begin` to `end` of its batch."""
+"""The loops of the kernels. Each does the items from `begin` to `end` of its batch."""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,7 +9,7 @@ from numba import from_dtype, types
 
 from planar_xp.compiling import Ints, Numbers, in_place, inlined, inner, signed
 
-from .simd import PANEL_BYTES, TILE_ROWS, copy_row, relax_row, stack_panel, tile
+from .simd import PANEL_BYTES, TILE_ROWS, Ring, add_row, copy_row, plus, stack_panel, tile
 
 # A panel of this depth stays in the first-level cache.
 _DEPTH = 96 * 256 // PANEL_BYTES
@@ -23,7 +23,7 @@ def _address(x: Any) -> int:
 
 @inner
 def _multiply(
-    zero: float,
+    ring: Ring,
     out: int,
     out_stride: int,
     seed: int,
@@ -34,7 +34,7 @@ def _multiply(
     right_rows: Ints,
     n: int,
 ) -> None:
-    """out = min(seed, left ⊗ right), where `right` is gathered by `right_rows` if there are any."""
+    """out = seed ⊕ left ⊗ right, where `right` is gathered by `right_rows` if there are any."""
     panel = stack_panel(_DEPTH)
     m, depth = left.shape
     size = left.itemsize
@@ -44,10 +44,10 @@ def _multiply(
             wide = min(PANEL_BYTES // size, n - j)
             for t in range(deep):
                 row = right_rows[k + t] if len(right_rows) else k + t
-                copy_row(zero, panel + t * PANEL_BYTES, right + row * right_stride + j * size, wide)
+                copy_row(ring, panel + t * PANEL_BYTES, right + row * right_stride + j * size, wide)
             for i in range(0, m, TILE_ROWS):
                 tile(
-                    zero,
+                    ring,
                     out + i * out_stride + j * size,
                     out_stride,
                     seed + i * seed_stride + j * size if seed else 0,
@@ -63,6 +63,7 @@ def _multiply(
 
 
 def product(
+    ring: Ring,
     out: Numbers,
     left: Numbers,
     right: Numbers,
@@ -79,7 +80,7 @@ def product(
         bottom = min((end - f * strips) * TILE_ROWS, m)
         at = _address(out) + f * out.strides[0] + top * out.strides[1]
         _multiply(
-            out.dtype.type(0),
+            ring,
             at,
             out.strides[1],
             at if accumulate else 0,
@@ -93,6 +94,7 @@ def product(
 
 
 def sweep(
+    ring: Ring,
     state: Numbers,
     start: int,
     left: Numbers,
@@ -108,7 +110,7 @@ def sweep(
         top = max(begin - f * strips, 0) * TILE_ROWS
         bottom = min((end - f * strips) * TILE_ROWS, m)
         _multiply(
-            state.dtype.type(0),
+            ring,
             base + (start + f * m + top) * stride,
             stride,
             base + (seeds[f] + top) * stride if seeds[f] else 0,
@@ -121,24 +123,31 @@ def sweep(
         )
 
 
-def close(blocks: Numbers, loops: Numbers, begin: int, end: int) -> None:
-    """Floyd-Warshall."""
+def close(ring: Ring, blocks: Numbers, loops: Numbers, begin: int, end: int) -> None:
+    """Floyd-Warshall, which over (+,×) is Gauss-Jordan."""
     size, stride = blocks.shape[1], blocks.strides[1]
     width = PANEL_BYTES // blocks.itemsize
     for f in range(begin, end):
         base = _address(blocks) + f * blocks.strides[0]
         for k in range(size):
-            loops[f, k] = blocks[f, k, k]
-            blocks[f, k, k] = 0
+            loops[f, k], blocks[f, k, k] = blocks[f, k, k], ring.one
+            # Over (min,+) the star is the one, which is 0, and the row stays as it is.
+            star = 1 / (1 - loops[f, k])
+            for j in range(size if ring.one else 0):
+                blocks[f, k, j] *= star
             for i in range(size):
                 to_pivot = blocks[f, i, k]
-                if i != k and to_pivot < np.inf:
+                if i != k and to_pivot != ring.zero:
+                    # Over (min,+), adding the entry to itself does no harm.
+                    if ring.one:
+                        blocks[f, i, k] = ring.zero
                     for j in range(0, size, width):
-                        at = base + j * blocks.itemsize
-                        relax_row(to_pivot, at + i * stride, at + k * stride, min(width, size - j))
+                        at, wide = base + j * blocks.itemsize, min(width, size - j)
+                        add_row(ring, to_pivot, at + i * stride, at + k * stride, wide)
 
 
 def assemble(
+    ring: Ring,
     out: Numbers,
     cells: Ints,
     values: Numbers,
@@ -162,7 +171,7 @@ def assemble(
             above = middle
     for f in range(begin, end):
         for cell in range(np.uint64(f * m * n), np.uint64((f + 1) * m * n)):
-            out[cell] = np.inf
+            out[cell] = ring.zero
         while entry < len(cells) and cells[entry] < (f + 1) * m * n:
             out[cells[entry]] = values[entry]
             entry += 1
@@ -177,18 +186,19 @@ def assemble(
                     for t in range(shared):
                         to = np.uint64(to_row + scratch[0, t])
                         update = pool[np.uint64(from_row + scratch[1, t])]
-                        out[to] = update if update < out[to] else out[to]
+                        out[to] = plus(ring, update, out[to])
 
 
-def gather(state: Numbers, start: int, rows: Ints, begin: int, end: int) -> None:
+def gather(ring: Ring, state: Numbers, start: int, rows: Ints, begin: int, end: int) -> None:
     columns, size = state.shape[1], state.itemsize
     for i in range(begin, end):
         for j in range(columns):
-            state[np.uint64(start + i), j] = np.inf
+            state[np.uint64(start + i), j] = ring.zero
         for c in range(rows.shape[1]):
             for j in range(0, columns if rows[i, c] else 0, PANEL_BYTES // size):
-                relax_row(
-                    state.dtype.type(0),
+                add_row(
+                    ring,
+                    ring.one,
                     _address(state) + ((start + i) * columns + j) * size,
                     _address(state) + (rows[i, c] * columns + j) * size,
                     min(PANEL_BYTES // size, columns - j),
@@ -196,7 +206,7 @@ def gather(state: Numbers, start: int, rows: Ints, begin: int, end: int) -> None
 
 
 def read_out(
-    state: Numbers, rows: Ints, out: Numbers, out_rows: Ints, begin: int, end: int
+    ring: Ring, state: Numbers, rows: Ints, out: Numbers, out_rows: Ints, begin: int, end: int
 ) -> None:
     for first in range(begin, end, _TARGETS_AT_ONCE):
         for j in range(len(out_rows)):
@@ -206,8 +216,8 @@ def read_out(
 
 
 @cache
-def typed(loop: Callable[..., None], dtype: np.dtype[Any]) -> Callable[..., None]:
-    """`loop` compiled for one element type, once for every layout that its operands can have."""
+def typed(loop: Callable[..., None], kind: type[Ring], dtype: np.dtype[Any]) -> Callable[..., None]:
+    """`loop` compiled for one semiring and element type, once for every layout of its operands."""
     real, i32, i64 = from_dtype(dtype), types.int32, types.int64
     batch, state, index = real[:, :, :], real[:, ::1], i32[::1]
     signatures: dict[Callable[..., None], tuple[Any, ...]] = {
@@ -221,4 +231,6 @@ def typed(loop: Callable[..., None], dtype: np.dtype[Any]) -> Callable[..., None
         gather: (state, i64, i32[:, ::1]),
         read_out: (state, index, real[:, :], index),
     }
-    return in_place(loop, types.void(*signatures[loop], i64, i64))
+    return in_place(
+        loop, types.void(types.NamedUniTuple(real, 2, kind), *signatures[loop], i64, i64)
+    )

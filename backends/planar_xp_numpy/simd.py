@@ -1,13 +1,14 @@
-"""Vector instructions for the (min,+) kernels, written as LLVM IR.
+"""Vector instructions for the kernels, written as LLVM IR.
 
 The IR names no instruction set. Only the shape of the register tile depends on the processor.
-Operands are raw addresses with strides in bytes, and a leading scalar gives the element type.
+Operands are raw addresses with strides in bytes. The type of a leading `ring` picks the semiring
+and the element type.
 """
 
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import config, types
@@ -35,15 +36,29 @@ PANEL_BYTES = VECTOR_BYTES * TILE_VECTORS
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
-class _Vectors:
-    """Emits operations on vectors of one element type."""
+class MinPlus(NamedTuple):
+    zero: Any
+    one: Any
 
-    def __init__(self, builder: Any, scalar: Any) -> None:
-        self.builder, self.scalar = builder, scalar
-        self.size = 8 if isinstance(scalar, ir.DoubleType) else 4
+
+class PlusTimes(NamedTuple):
+    zero: Any
+    one: Any
+
+
+Ring = MinPlus | PlusTimes
+
+
+class _Vectors:
+    """Emits the operations of one semiring on one element type."""
+
+    def __init__(self, builder: Any, ring: Any) -> None:
+        self.builder, self.tropical = builder, ring.instance_class is MinPlus
+        self.size = ring.dtype.bitwidth // 8
+        self.scalar = scalar = ir.DoubleType() if self.size == 8 else ir.FloatType()
         self.lanes = VECTOR_BYTES // self.size
         self.type = ir.VectorType(scalar, self.lanes)
-        self.infinity = ir.Constant(self.type, [float("inf")] * self.lanes)
+        self.zero = ir.Constant(self.type, [float("inf") if self.tropical else 0.0] * self.lanes)
 
     def _call(self, name: str, result: Any, *arguments: Any) -> Any:
         signature = ir.FunctionType(result, [argument.type for argument in arguments])
@@ -73,9 +88,7 @@ class _Vectors:
         pointer = self._pointer(address, vector)
         if mask is None:
             return self.builder.load(pointer, align=1)
-        return self._call(
-            "llvm.masked.load.{}.p0", self.type, pointer, _I32(1), mask, self.infinity
-        )
+        return self._call("llvm.masked.load.{}.p0", self.type, pointer, _I32(1), mask, self.zero)
 
     def store(self, value: Any, address: Any, vector: int, mask: Any = None) -> None:
         pointer = self._pointer(address, vector)
@@ -84,11 +97,20 @@ class _Vectors:
         else:
             self._call("llvm.masked.store.{}.p0", ir.VoidType(), value, pointer, _I32(1), mask)
 
-    def minimum(self, a: Any, b: Any) -> Any:
+    def plus(self, a: Any, b: Any) -> Any:
+        if not self.tropical:
+            return self.builder.fadd(a, b, flags=["contract"])
         # Each form is one instruction on its own architecture, and several on the other.
-        if MACHINE.lower() in ("aarch64", "arm64"):
+        if MACHINE.lower() in ("aarch64", "arm64") and a.type == self.type:
             return self._call("llvm.minnum.{}", self.type, a, b)
         return self.builder.select(self.builder.fcmp_ordered("<", a, b), a, b)
+
+    def times(self, a: Any, b: Any) -> Any:
+        return (
+            self.builder.fadd(a, b)
+            if self.tropical
+            else self.builder.fmul(a, b, flags=["contract"])
+        )
 
     @contextmanager
     def _case(self, switch: Any, key: int, done: Any) -> Iterator[None]:
@@ -120,43 +142,49 @@ class _Vectors:
         builder.position_at_end(done)
 
 
-def _signature(zero: Any, integers: int) -> Any:
-    return types.void(zero, *[types.int64] * integers)
+def _signature(ring: Any, integers: int) -> Any:
+    return types.void(ring, *[types.int64] * integers)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def copy_row(_: Any, zero: Any, target: Any, source: Any, columns: Any) -> Any:
-    """Copy up to a panel's width of entries into a panel, padded with inf to a whole vector."""
+def plus(_: Any, ring: Any, a: Any, b: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _Vectors(builder, ring).plus(*arguments[1:])
+
+    return ring.dtype(ring, ring.dtype, ring.dtype), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def copy_row(_: Any, ring: Any, target: Any, source: Any, columns: Any) -> Any:
+    """Copy up to a panel's width of entries into a panel, padded with zero to a whole vector."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        zero, target, source, columns = arguments
-        simd = _Vectors(builder, zero.type)
+        (target, source, columns), simd = arguments[1:], _Vectors(builder, ring)
         for masks in simd.widths(columns):
             for v, mask in enumerate(masks):
                 simd.store(simd.load(source, v, mask), target, v)
 
-    return _signature(zero, 3), emit
+    return _signature(ring, 3), emit
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def relax_row(_: Any, length: Any, target: Any, source: Any, columns: Any) -> Any:
-    """target = min(target, length + source), over up to a panel's width of entries."""
+def add_row(_: Any, ring: Any, factor: Any, target: Any, source: Any, columns: Any) -> Any:
+    """target ⊕= factor ⊗ source, over up to a panel's width of entries."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        length, target, source, columns = arguments
-        simd = _Vectors(builder, length.type)
+        (factor, target, source, columns), simd = arguments[1:], _Vectors(builder, ring)
         for masks in simd.widths(columns):
             for v, mask in enumerate(masks):
-                through = builder.fadd(simd.splat(length), simd.load(source, v, mask))
-                simd.store(simd.minimum(through, simd.load(target, v, mask)), target, v, mask)
+                through = simd.times(simd.splat(factor), simd.load(source, v, mask))
+                simd.store(simd.plus(through, simd.load(target, v, mask)), target, v, mask)
 
-    return _signature(length, 3), emit
+    return types.void(ring, ring.dtype, *[types.int64] * 3), emit
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def tile(
     _: Any,
-    zero: Any,
+    ring: Any,
     out: Any,
     out_stride: Any,
     seed: Any,
@@ -168,12 +196,12 @@ def tile(
     columns: Any,
     depth: Any,
 ) -> Any:
-    """out = min(seed, left ⊗ panel) on one register tile. A seed at address 0 is all inf."""
+    """out = seed ⊕ left ⊗ panel on one register tile. A seed at address 0 is all zero."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        zero, out, out_stride, seed, seed_stride, left, left_stride, panel = arguments[:8]
+        out, out_stride, seed, seed_stride, left, left_stride, panel = arguments[1:8]
         rows, columns, depth = arguments[8:]
-        simd = _Vectors(builder, zero.type)
+        simd = _Vectors(builder, ring)
         # A ragged tile repeats its last row rather than branch.
         last = builder.sub(rows, _I64(1))
         row = [
@@ -182,7 +210,7 @@ def tile(
         ]
         for masks in simd.widths(columns):
             cells = [(i, v) for i in range(TILE_ROWS) for v in range(len(masks))]
-            best = {cell: cgutils.alloca_once_value(builder, simd.infinity) for cell in cells}
+            best = {cell: cgutils.alloca_once_value(builder, simd.zero) for cell in cells}
             with builder.if_then(builder.icmp_signed("!=", seed, _I64(0))):
                 for i, v in cells:
                     at = simd.offset(seed, row[i], seed_stride)
@@ -194,13 +222,13 @@ def tile(
                 for i in range(TILE_ROWS):
                     a = simd.broadcast(simd.offset(left_row[i], loop.index, _I64(simd.size)))
                     for v, b in enumerate(right):
-                        least = simd.minimum(builder.load(best[i, v]), builder.fadd(a, b))
-                        builder.store(least, best[i, v])
+                        total = simd.plus(builder.load(best[i, v]), simd.times(a, b))
+                        builder.store(total, best[i, v])
             for i, v in cells:
                 at = simd.offset(out, row[i], out_stride)
                 simd.store(builder.load(best[i, v]), at, v, masks[v])
 
-    return _signature(zero, 10), emit
+    return _signature(ring, 10), emit
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -13,7 +13,7 @@ from ..errors import PlanarXPError
 from ..graph.arrays import to_numpy
 from .array_kernels import ArrayKernels, kernels_of
 from .protocol import Backend, Kernels
-from .semiring import Semiring
+from .semiring import MIN_PLUS, Semiring
 
 KERNELS = tuple(name for name in vars(Kernels) if not name.startswith("_"))
 
@@ -39,6 +39,8 @@ def _arrays(x: Any) -> Iterator[Any]:
 class _Checked:
     def __init__(self, tuned: Backend, calls: Counter[str], _: Backend, semiring: Semiring) -> None:
         self._tuned, self._calls = kernels_of(tuned, semiring), calls
+        # A sum of products depends on its order; a minimum does not.
+        self._agree: Any = np.array_equal if semiring is MIN_PLUS else np.allclose
         self._definition = ArrayKernels(Backend("definition", np, "cpu"), semiring)
 
     def __getattr__(self, name: str) -> Any:
@@ -50,7 +52,7 @@ class _Checked:
             getattr(self._definition, name)(*copies, **{k: _on_host(v) for k, v in options.items()})
         getattr(self._tuned, name)(*arguments, **options)
         for found, expected in zip(_arrays(arguments), _arrays(copies), strict=True):
-            if not np.array_equal(to_numpy(found), expected, equal_nan=True):
+            if not self._agree(to_numpy(found), expected, equal_nan=True):
                 raise NonconformingError(f"the kernel {name} is wrong on {expected.dtype} operands")
         self._calls[name] += 1
 

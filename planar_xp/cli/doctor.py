@@ -5,6 +5,7 @@ from time import perf_counter
 import click
 import numpy as np
 
+from ..applications.tutte import tutte_embedding
 from ..backend.array_kernels import kernels_of
 from ..backend.conformance import KERNELS, NonconformingError, checking
 from ..backend.protocol import Backend
@@ -68,6 +69,7 @@ def check(backend: Backend) -> str:
         )
         squares = ((line[:, None] - line) ** 2).astype(dtype)
         right.append(np.array_equal(to_numpy(column_minima(squares, backend=checked).rows), line))
+    tutte_embedding(generators.grid(_SIDE), backend=checked)
     dense = dense_distance_graph(graph, graph.n * 2 // 3, keep=[0], backend=checked)
     found = dense.distances(0, method="fr-bellman-ford")
     if not (all(right) and np.array_equal(found, expected[0, dense.vertices])):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..backend.protocol import Backend
 from ..compiling import Ints, filled, in_place, indices, inverse, offsets
 from ..graph.topology import Cache, Topology, bucket_sort
 from ..memory import require_memory
@@ -221,6 +222,12 @@ def supernodes_of(topology: Topology, monitor: Monitor) -> Supernodes:
             return supernodes(elimination_tree(topology.neighbours, order))
 
     return topology.cached("supernodes", analyse)
+
+
+def require_room(topology: Topology, backend: Backend, dtype: str, monitor: Monitor) -> None:
+    """Refuse a fill that cannot fit, before the plan for it is made."""
+    entries = estimate(supernodes_of(topology, monitor)).entries
+    backend.require_memory("elimination", entries * np.dtype(dtype).itemsize)
 
 
 def plan_of(topology: Topology, monitor: Monitor) -> Plan:

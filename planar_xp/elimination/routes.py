@@ -139,6 +139,15 @@ def rows_of(plan: Plan, start: Ints, vertices: Ints) -> Ints:
     return start[plan.front_of[vertices]] + plan.row_of[vertices]
 
 
+def rows_of_all(plan: Plan, backend: Backend) -> Array:
+    """Each vertex's row after the descent to all, on the device."""
+
+    def build() -> Array:
+        return backend.upload(rows_of(plan, descent(plan, backend, None).start, np.arange(plan.n)))
+
+    return backend.once(plan.on_devices, "rows", build)
+
+
 def solved_rows(plan: Plan, up: Route, fronts: Ints) -> Ints:
     """Where the ascent leaves the solved pivots of each of `fronts`, or 0."""
     start = up.start[fronts]

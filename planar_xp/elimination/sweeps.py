@@ -1,11 +1,13 @@
 """Solving x = matrix ⊗ x ⊕ rhs with a factor, for a block of right-hand sides."""
 
+from functools import partial
+
 import numpy as np
 
-from ..compiling import Floats, Ints
+from ..compiling import Floats, Ints, indices
 from ..graph.arrays import Array
 from .factor import Factor
-from .routes import Route, ascent, descent, rows_of, solved_rows
+from .routes import Route, ascent, descent, rows_of_all, solved_rows
 
 
 class Sweeper:
@@ -15,10 +17,10 @@ class Sweeper:
         self._factor = factor
         self._buffer: Array = None
 
-    def solve(self, sources: Ints, rhs: Floats, down: Route) -> Array:
+    def solve(self, sources: Ints, rhs: Floats, down: Route, up: Route | None = None) -> Array:
         """The state, valid until the next call. `rhs` has a row for each distinct source."""
         factor, backend = self._factor, self._factor.backend
-        up = ascent(factor.plan, backend, sources, down.end)
+        up = up or ascent(factor.plan, backend, sources, down.end)
         state = self._state(up.end, rhs.shape[1])
         state[0, :] = factor.semiring.zero
         state[down.end : down.end + len(sources), :] = backend.upload(rhs.astype(factor.dtype))
@@ -57,11 +59,13 @@ class Sweeper:
                     )
 
 
-def solve_everywhere(factor: Factor, sources: Ints, rhs: Floats) -> Array:
-    """The solution at every vertex, with a column per column of `rhs`."""
+def solve_everywhere(factor: Factor, rhs: Floats, sources: Ints | None = None) -> Array:
+    """The solution at every vertex. `rhs` has a row for each of `sources`, by default all."""
     plan, backend = factor.plan, factor.backend
     with backend.active():
-        down = descent(plan, backend, None)
-        state = Sweeper(factor).solve(sources, rhs, down)
-        rows = rows_of(plan, down.start, np.arange(plan.n))
-        return backend.xp.take(state, backend.upload(rows), axis=0)
+        down, up, everywhere = descent(plan, backend, None), None, indices(np.arange(plan.n))
+        if sources is None:
+            whole = partial(ascent, plan, backend, everywhere, down.end)
+            sources, up = everywhere, backend.once(plan.on_devices, "ascent", whole)
+        state = Sweeper(factor).solve(sources, rhs, down, up)
+        return backend.xp.take(state, rows_of_all(plan, backend), axis=0)

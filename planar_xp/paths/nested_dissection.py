@@ -8,7 +8,7 @@ from ..backend.protocol import Backend
 from ..backend.semiring import MIN_PLUS
 from ..compiling import Floats, Ints, indices
 from ..elimination.factor import Factor
-from ..elimination.plan import estimate, plan_of, supernodes_of
+from ..elimination.plan import plan_of, require_room
 from ..elimination.sweeps import solve_everywhere
 from ..errors import InputError, NegativeCycleError
 from ..graph.arrays import to_numpy
@@ -36,8 +36,7 @@ def min_plus_factor(lengths: Lengths, backend: Backend, dtype: str, monitor: Mon
     """Eliminate every vertex, or raise NegativeCycleError."""
     if lengths.largest * lengths.topology.n > float(np.finfo(dtype).max):
         raise InputError(f"length: sums of these lengths could overflow {dtype}")
-    entries = estimate(supernodes_of(lengths.topology, monitor)).entries
-    backend.require_memory("elimination", entries * np.dtype(dtype).itemsize)
+    require_room(lengths.topology, backend, dtype, monitor)
     if not lengths.has_negative:
         return _eliminate(lengths, backend, dtype, monitor)
     # Rounding error round a zero cycle would double with each pivot, so sums must be exact.
@@ -48,12 +47,13 @@ def min_plus_factor(lengths: Lengths, backend: Backend, dtype: str, monitor: Mon
 
 def depth_of(factor: Factor) -> float:
     """How far below 0 the least distance between any two vertices lies."""
-    return -float(_distances_from(factor, indices(np.arange(factor.plan.n))).min(initial=0))
+    return -float(_distances_from(factor, None).min(initial=0))
 
 
-def _distances_from(factor: Factor, sources: Ints) -> Floats:
-    column = solve_everywhere(factor, sources, np.zeros((len(sources), 1)))
-    return to_numpy(column)[:, 0].astype(np.float64)
+def _distances_from(factor: Factor, sources: Ints | None) -> Floats:
+    """From the nearest of `sources`, by default of all vertices."""
+    rhs = np.zeros((factor.plan.n if sources is None else len(sources), 1))
+    return to_numpy(solve_everywhere(factor, rhs, sources))[:, 0].astype(np.float64)
 
 
 def _eliminate_exactly(lengths: Lengths, backend: Backend, monitor: Monitor) -> Factor:
@@ -96,7 +96,7 @@ def _cycle_through(lengths: Lengths, turn: Ints, backend: Backend, monitor: Moni
     from_turn, to_turn = turn[topology.tail], turn[topology.head]
     earlier = lengths.keeping((from_turn < 0) & (to_turn < 0)).values
     factor = Factor(plan_of(topology, monitor), backend, MIN_PLUS, earlier, "float64", monitor)
-    price = _distances_from(factor, indices(np.arange(topology.n)))
+    price = _distances_from(factor, None)
     onward = lengths.keeping((from_turn <= 0) & (to_turn < 0))
     tree = dijkstra(topology.forward, onward.by_tail, pivot, monitor, price=price)
     back = np.flatnonzero(to_turn == 0)

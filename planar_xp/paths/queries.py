@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compiling import Ints, indices, inverse
 from ..elimination.factor import Factor
-from ..elimination.routes import Route, descent, rows_of
+from ..elimination.routes import Route, descent, rows_of, rows_of_all
 from ..elimination.sweeps import Sweeper
 from ..graph.arrays import Array, to_numpy
 from ..graph.checks import EXACT_LIMIT
@@ -69,11 +69,10 @@ def fill_table(
         return
     down = descent(plan, backend, targets)
 
-    def target_rows() -> Array:
-        chosen = np.arange(plan.n) if targets is None else targets
-        return backend.upload(rows_of(plan, down.start, chosen))
-
-    rows = backend.once(plan.on_devices, "rows", target_rows) if targets is None else target_rows()
+    if targets is None:
+        rows = rows_of_all(plan, backend)
+    else:
+        rows = backend.upload(rows_of(plan, down.start, targets))
 
     def handle(sweeper: Sweeper, _: int, block: Ints) -> None:
         state = _sweep(sweeper, sources[block], down)

@@ -60,7 +60,9 @@ def test_the_tile_compiles_to_vector_code(monkeypatch, machine, cpu, features, i
     signature = ir.FunctionType(ir.VoidType(), [ir.DoubleType()] + [ir.IntType(64)] * 10)
     function = ir.Function(module, signature, "tile")
     builder = ir.IRBuilder(function.append_basic_block())
-    _, emit = simd.tile.__wrapped__(None, types.float64, *[types.int64] * 10)
+    _, emit = simd.tile.__wrapped__(
+        None, types.NamedUniTuple(types.float64, 2, simd.MinPlus), *[types.int64] * 10
+    )
     emit(None, builder, None, function.args)
     builder.ret_void()
     compiler = target.create_target_machine(cpu=cpu, features=features)

@@ -46,7 +46,7 @@ def test_the_doctor_fails_a_wrong_kernel(capsys, monkeypatch):
         ArrayKernels.gather(self, state, start, rows)
         state[start : start + len(rows)] += 1
 
-    monkeypatch.setattr("planar_xp_numpy.kernels.MinPlusKernels.gather", off_by_one)
+    monkeypatch.setattr("planar_xp_numpy.kernels.NumpyKernels.gather", off_by_one)
     status, report = doctor(capsys)
     assert status == 1
     assert "the kernel gather is wrong" in report

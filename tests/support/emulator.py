@@ -12,7 +12,7 @@ import numpy as np
 from array_api_compat import numpy as xp
 
 from planar_xp.backend.protocol import Backend
-from planar_xp.backend.semiring import MIN_PLUS
+from planar_xp.backend.semiring import MIN_PLUS, PLUS_TIMES
 from planar_xp_cupy.kernels import CudaKernels
 from planar_xp_cupy.sources import source_of
 
@@ -70,4 +70,9 @@ def backend(order, edit=lambda source: source):
     def compiled(variant):
         return partial(launch, edit(source_of(variant)), variant.name, order)
 
-    return Backend(f"emulated-{order}", xp, "cpu", {MIN_PLUS: partial(CudaKernels, compiled)})
+    return Backend(
+        f"emulated-{order}",
+        xp,
+        "cpu",
+        dict.fromkeys((MIN_PLUS, PLUS_TIMES), partial(CudaKernels, compiled)),
+    )

@@ -1,4 +1,4 @@
-// Floyd-Warshall, with a thread block per matrix. One that fits is closed in shared memory.
+// Floyd-Warshall or Gauss-Jordan, with a thread block per matrix, in shared memory if it fits.
 #define LARGEST_SHARED 64
 
 extern "C" __global__ void close_blocks(REAL* blocks, Index blocks_batch, Index blocks_stride,
@@ -14,15 +14,22 @@ extern "C" __global__ void close_blocks(REAL* blocks, Index blocks_batch, Index 
             copy[e] = own[e / size * blocks_stride + e % size];
         __syncthreads();
         for (int k = 0; k < size; ++k) {
-            // Row and column k do not change in step k, so one barrier a step is enough.
+            const REAL loop = a[k * stride + k], turns = star(loop);
+            // Row and column k stay as they are until all other entries have used them.
             for (int e = threadIdx.x; e < entries; e += blockDim.x) {
                 const int i = e / size, j = e % size;
-                REAL& entry = a[i * stride + j];
-                if (i != k && j != k) {
-                    entry = lesser(a[i * stride + k] + a[k * stride + j], entry);
-                } else if (i == j) {
-                    loops[f * loops_batch + k] = entry;
-                    entry = 0;
+                if (i == k || j == k) continue;
+                const REAL through = times(a[i * stride + k], times(turns, a[k * stride + j]));
+                a[i * stride + j] = plus(through, a[i * stride + j]);
+            }
+            __syncthreads();
+            for (int j = threadIdx.x; j < size; j += blockDim.x) {
+                if (j == k) {
+                    loops[f * loops_batch + k] = loop;
+                    a[k * stride + k] = turns;
+                } else if (!TROPICAL) {
+                    a[k * stride + j] = times(turns, a[k * stride + j]);
+                    a[j * stride + k] = times(a[j * stride + k], turns);
                 }
             }
             __syncthreads();

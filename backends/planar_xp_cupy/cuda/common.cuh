@@ -1,12 +1,21 @@
-// Put before every kernel. REAL is the element type. Sizes and strides count elements.
+// Put before every kernel. REAL is the element type, and TROPICAL picks (min,+) over (+,*).
+// Sizes and strides count elements.
 // Grids are one-dimensional and kernels stride over them, so a batch may have any size.
 
 typedef long long Index;
 
+#if TROPICAL
 // Bare NVRTC has no INFINITY.
-__device__ inline REAL infinity() { return (REAL)__int_as_float(0x7f800000); }
-
-__device__ inline REAL lesser(REAL a, REAL b) { return a < b ? a : b; }
+__device__ inline REAL zero() { return (REAL)__int_as_float(0x7f800000); }
+__device__ inline REAL plus(REAL a, REAL b) { return a < b ? a : b; }
+__device__ inline REAL times(REAL a, REAL b) { return a + b; }
+__device__ inline REAL star(REAL) { return 0; }
+#else
+__device__ inline REAL zero() { return 0; }
+__device__ inline REAL plus(REAL a, REAL b) { return a + b; }
+__device__ inline REAL times(REAL a, REAL b) { return a * b; }
+__device__ inline REAL star(REAL loop) { return 1 / (1 - loop); }
+#endif
 
 #define FOR_EACH_BLOCK(i, total) for (Index i = blockIdx.x; i < (total); i += gridDim.x)
 

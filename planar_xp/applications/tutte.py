@@ -1,0 +1,213 @@
+"""`tutte_embedding`."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..backend.protocol import Backend
+from ..backend.registry import resolve
+from ..compiling import Floats, Ints, gathered, indices
+from ..embedding.edges import edges_of, sum_by_dart
+from ..embedding.embed import embedding_of
+from ..embedding.rotation import Rotation, cycle_from, cycles_of, reversed_darts
+from ..errors import InputError
+from ..graph import checks
+from ..graph.arrays import Array, to_numpy
+from ..graph.components import components
+from ..graph.graph import Graph, checked_graph
+from ..graph.topology import Topology
+from ..monitor import Progress
+from .enclosing import enclosed
+from .linear import solve
+
+# Two positions closer than this share of the drawing's size cannot be told apart.
+_RESOLUTION = 2.0**-46
+
+
+class _Boundary(NamedTuple):
+    vertices: Ints
+    positions: Floats
+
+
+def _default_boundary(topology: Topology, rotation: Rotation) -> Ints:
+    """The longest border of a mesh, else the largest face, without repeats and anticlockwise."""
+    faces = cycles_of(rotation.after)
+    size = np.diff(faces.first).astype(np.int64)
+    if topology.faces is not None and len(size):
+        corners, n = topology.faces.astype(np.int64), topology.n
+        used = np.sort((corners * n + np.roll(corners, -1, axis=1)).ravel())
+        first = faces.member[faces.first[:-1]]
+        key = rotation.tail[first].astype(np.int64) * n + rotation.tail[first ^ 1]
+        size += len(rotation.tail) * (used.take(np.searchsorted(used, key), mode="clip") != key)
+    start = faces.member[faces.first[np.argmax(size)]] if len(size) else -1
+    walk = rotation.tail[cycle_from(rotation.after, start)][::-1] if len(size) else indices(())
+    candidates = np.append(walk, np.arange(min(topology.n, 3)))
+    candidates = candidates[np.sort(np.unique(candidates, return_index=True)[1])]
+    return indices(candidates[: max(3, len(np.unique(walk)))])
+
+
+def _turns(points: Floats, before: Ints, at: Ints, after: Ints) -> tuple[Floats, Floats, Floats]:
+    """At each corner: the cross and dot products of its sides, and the length of the first."""
+    x, y = np.ascontiguousarray(points.T)
+    a, b = (
+        [gathered(axis, end) - gathered(axis, start) for axis in (x, y)]
+        for start, end in ((before, at), (at, after))
+    )
+    return a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1], np.sqrt(a[0] ** 2 + a[1] ** 2)
+
+
+def _normalised(points: Floats) -> Floats:
+    return (points - points[0]) / (np.ptp(points, axis=0).max() or 1)
+
+
+def _checked_boundary(
+    topology: Topology, rotation: Rotation, boundary: Any, positions: Any
+) -> _Boundary:
+    if boundary is None and positions is not None:
+        raise InputError("positions needs boundary, the vertices that they are for")
+    ring = (
+        _default_boundary(topology, rotation)
+        if boundary is None
+        else checks.vertices("boundary", boundary, topology.n)
+    )
+    if len(np.unique(ring)) < max(len(ring), min(topology.n, 3)):
+        raise InputError("boundary must list three or more vertices, none of them twice")
+    if positions is None:
+        angle = np.linspace(0, 2 * np.pi, len(ring), endpoint=False)
+        return _Boundary(ring, np.stack([np.cos(angle), np.sin(angle)], axis=1))
+    points, k = checks.coordinates("positions", positions, len(ring)), indices(np.arange(len(ring)))
+    if points.shape[1] != 2:
+        raise InputError(f"positions must have shape ({len(ring)}, 2), not {points.shape}")
+    if len(ring) >= 3:
+        cross, dot, side = _turns(_normalised(points), np.roll(k, 1), k, np.roll(k, -1))
+        angle = np.arctan2(cross, dot)
+        if (
+            side.min() == 0
+            or np.abs(angle).max() == np.pi
+            or np.abs(angle).sum() > 2 * np.pi + 1e-6
+        ):
+            raise InputError("positions must go once round a convex polygon")
+    return _Boundary(ring, points)
+
+
+def _pulls(topology: Topology, weights: Any) -> Floats:
+    """By dart: how hard its tail pulls on its head."""
+    if weights is None:
+        return np.ones(len(edges_of(topology).tail))
+    values = checks.lengths("weights", weights, len(topology.tail))[0]
+    if not ((values > 0) & (values < np.inf)).all():
+        raise InputError("weights must be positive and finite")
+    pull = sum_by_dart(topology, values)
+    return np.where(pull > 0, pull, pull.reshape(-1, 2)[:, ::-1].ravel())
+
+
+def _balanced(
+    topology: Topology,
+    tail: Ints,
+    pull: Floats,
+    boundary: _Boundary,
+    backend: Backend,
+    progress: Progress,
+) -> Floats:
+    """Each inner vertex at the weighted mean of its neighbours."""
+    from scipy import sparse
+
+    n, points, free = topology.n, np.zeros((topology.n, 2)), np.ones(topology.n, bool)
+    points[boundary.vertices], free[boundary.vertices] = boundary.positions, False
+    pulled = sparse.csr_array((pull, (reversed_darts(tail), tail)), shape=(n, n))[free]
+    matrix = sparse.diags_array(pulled.sum(axis=1), format="csr") - pulled[:, free]
+    coords = None if topology.coords is None else topology.coords[free]
+    points[free] = to_numpy(
+        solve(matrix, pulled @ points, coords=coords, backend=backend, progress=progress)
+    )
+    return points
+
+
+def _outer_dart(rotation: Rotation, ring: Ints) -> int:
+    """A dart of a face that is exactly this ring, or -1."""
+    head = reversed_darts(rotation.tail)
+    for order in (ring[::-1], ring):
+        for dart in np.flatnonzero((rotation.tail == order[0]) & (head == order[1])):
+            if np.array_equal(rotation.tail[cycle_from(rotation.after, dart)], order):
+                return int(dart)
+    return -1
+
+
+def _is_convex(rotation: Rotation, outer: int, points: Floats) -> bool:
+    """Whether every inner face is a convex polygon that floats can resolve, all turning one way."""
+    head = reversed_darts(rotation.tail)
+    cross, dot, side = _turns(
+        _normalised(points), rotation.tail, head, gathered(head, rotation.after)
+    )
+    rim, slack = (
+        cycle_from(rotation.after, outer),
+        _RESOLUTION * np.maximum(side, gathered(side, rotation.after)),
+    )
+    cross *= -np.sign(cross[rim].sum())
+    fine = (side > _RESOLUTION) & (cross > np.where(dot > 0, -slack, slack))
+    fine[rim] = True
+    return bool(fine.all())
+
+
+def tutte_embedding(
+    g: Graph,
+    *,
+    boundary: ArrayLike | None = None,
+    positions: ArrayLike | None = None,
+    weights: Array | None = None,
+    backend: Any = None,
+    progress: Progress = None,
+) -> NDArray[np.float64]:
+    """Positions, n × 2, at which the straight edges of a planar graph do not cross.
+
+    The boundary is pinned, and every other vertex lies at the weighted mean of its neighbours.
+    If that would collapse a part, as it can unless the graph is 3-connected, the faces are first
+    filled with artificial edges. A warning tells if vertices fall too close to tell apart.
+
+    Parameters
+    ----------
+    boundary : array_like of int, optional
+        Vertices in order round one face. By default a mesh's longest border, else the largest face.
+    positions : array_like, shape (len(boundary), 2), optional
+        A convex polygon. By default the unit circle.
+    weights : array_like, optional
+        By arc: how hard its tail pulls on its head. Parallel arcs add up, and an arc without a
+        reverse pulls both ways. By default every edge has weight 1. Lengths play no part.
+
+    Raises
+    ------
+    NotPlanarError
+
+    Examples
+    --------
+    >>> wheel = px.Graph([0, 1, 2, 3, 3, 3], [1, 2, 0, 0, 1, 2])
+    >>> px.tutte_embedding(wheel, boundary=[0, 1, 2], positions=[[0, 0], [3, 0], [0, 3]])[3]
+    array([1., 1.])
+    """
+    topology, chosen = checked_graph(g)._topology, resolve(backend, g._origin)
+    rotation, pull, n = embedding_of(topology), _pulls(topology, weights), g.n
+    pinned = _checked_boundary(topology, rotation, boundary, positions)
+    if n < 3:
+        return pinned.positions[np.argsort(pinned.vertices)]
+    tail, outer = rotation.tail, _outer_dart(rotation, pinned.vertices)
+    connected = not components(n, tail[::2], tail[1::2]).any()
+    if connected and outer >= 0:
+        points = _balanced(topology, tail, pull, pinned, chosen, progress)
+        if _is_convex(rotation, outer, points):
+            return points
+    disc, outer = enclosed(n, tail, pinned.vertices)
+    known, wanted = (own.astype(np.int64) * n + reversed_darts(own) for own in (tail, disc.tail))
+    added = disc.tail[~np.isin(wanted, known)]
+    usual = np.full(len(added), np.median(pull) if len(pull) else 1.0)
+    points = _balanced(
+        topology, np.append(tail, added), np.append(pull, usual), pinned, chosen, progress
+    )
+    if not _is_convex(disc, outer, points):
+        warnings.warn(
+            "some vertices of the drawing are closer to each other, or to an edge, "
+            "than floating point can tell apart",
+            stacklevel=2,
+        )
+    return points
