@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 from numba import from_dtype, types
 
-from planar_xp.compiling import Ints, Numbers, in_place, inlined, inner, signed
+from planar_xp.compiling import Ints, Numbers, in_place, inlined, inner, prefetch, signed
 
 from .simd import PANEL_BYTES, TILE_ROWS, Ring, add_row, copy_row, plus, stack_panel, tile
 
 # A panel of this depth stays in the first-level cache.
 _DEPTH = 96 * 256 // PANEL_BYTES
 _TARGETS_AT_ONCE = 64
+# Rows this short are summed faster one entry at a time, without branches.
+_NARROW = 4
 
 
 @inlined
@@ -191,6 +193,14 @@ def assemble(
 
 def gather(ring: Ring, state: Numbers, start: int, rows: Ints, begin: int, end: int) -> None:
     columns, size = state.shape[1], state.itemsize
+    if columns <= _NARROW:
+        for i in range(np.uint64(begin), np.uint64(end)):
+            for j in range(columns):
+                total = ring.zero
+                for c in range(rows.shape[1]):
+                    total = plus(ring, state[np.uint32(rows[i, c]), j], total)
+                state[np.uint64(start) + i, j] = total
+        return
     for i in range(begin, end):
         for j in range(columns):
             state[np.uint64(start + i), j] = ring.zero
@@ -209,6 +219,10 @@ def read_out(
     ring: Ring, state: Numbers, rows: Ints, out: Numbers, out_rows: Ints, begin: int, end: int
 ) -> None:
     for first in range(begin, end, _TARGETS_AT_ONCE):
+        # The rows of the next targets lie anywhere, so they are fetched while these are written.
+        for t in range(first + _TARGETS_AT_ONCE, min(first + 2 * _TARGETS_AT_ONCE, end)):
+            for line in range(0, state.shape[1], 64 // state.itemsize):
+                prefetch(state[rows[t]], line)
         for j in range(len(out_rows)):
             row = np.uint64(out_rows[j])
             for t in range(np.uint64(first), np.uint64(min(first + _TARGETS_AT_ONCE, end))):

@@ -22,6 +22,7 @@ _BACKWARD_ERROR = 1e-13
 _MOST_REFINEMENTS = 6
 # A refinement that changes a solution by more than this share shows that it means nothing.
 _UNSETTLED = 1e-3
+_PLAINLY_SOLVED = 1e-7
 _BLOCK_ENTRIES = 1 << 23
 
 
@@ -118,11 +119,11 @@ class LinearSolver:
             :, None
         ]
         x = self._sweep(rhs)
+        residual, rounding = rhs - self._matrix @ x, 2.0**-53 * (self._sizes @ np.abs(x))
+        if (np.abs(residual) + rounding < _PLAINLY_SOLVED * np.abs(rhs)).all():
+            return
         # Noise of the size of rounding stands in for any that this residual happens to lack.
-        noise = (
-            2.0**-53 * (self._sizes @ np.abs(x)) * np.random.default_rng(1).uniform(-1, 1, x.shape)
-        )
-        change = self._sweep(rhs - self._matrix @ x + noise)
+        change = self._sweep(residual + rounding * np.random.default_rng(1).uniform(-1, 1, x.shape))
         if not np.abs(change).max(initial=0) <= _UNSETTLED * np.abs(x).max(initial=0) < np.inf:
             raise _unfit("a trial solution does not settle")
 

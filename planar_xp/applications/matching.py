@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..backend.registry import resolve
-from ..compiling import Bools, indices
+from ..compiling import Bools, Ints, gathered, indices, inverse
 from ..embedding.edges import edges_of
-from ..embedding.rotation import reversed_darts
+from ..embedding.embed import embedding_if_any, embedding_of
 from ..errors import InfeasibleError, InputError
 from ..graph.components import components
 from ..graph.graph import Graph, checked_graph
@@ -18,15 +18,14 @@ from ..separators.landmarks import breadth_first
 from .flows import net_flow
 
 
-def _left_side(topology: Topology) -> Bools:
-    """The vertices at an even number of hops from the first of their component."""
+def _left_side(topology: Topology) -> tuple[Bools, Ints]:
+    """The vertices at even hops from the first of their component, and all in order of hops."""
     n, tail, head, graph = topology.n, topology.tail, topology.head, topology.neighbours
-    hops = breadth_first(
-        graph, indices(np.flatnonzero(components(n, tail, head) == np.arange(n))), n
-    )[0]
-    level = np.flatnonzero(hops[tail] == hops[head])
+    roots = indices(np.flatnonzero(components(n, tail, head) == np.arange(n)))
+    hops, order = breadth_first(graph, roots, n)
+    level = np.flatnonzero(gathered(hops, tail) == gathered(hops, head))
     if len(level) == 0:
-        return hops % 2 == 0
+        return hops % 2 == 0, order
     halves = [int(tail[level[0]])], [int(head[level[0]])]
     while halves[0][-1] != halves[1][-1]:
         for half in halves:
@@ -60,7 +59,14 @@ def perfect_matching(
     topology, is_open = checked_graph(g)._topology, g._lengths.values < np.inf
     if not is_open.all():
         topology = Topology(g.n, topology.tail[is_open], topology.head[is_open], topology.coords)
-    left, tail = _left_side(topology), edges_of(topology).tail
+    left, order = _left_side(topology)
+    # In this order neighbours lie close together in memory, however the input was numbered.
+    place = inverse(order)
+    ends = gathered(place, topology.tail), gathered(place, topology.head)
+    topology = Topology(g.n, *ends, coords=None if g.coords is None else g.coords[order])
+    if embedding_if_any(topology) is None:
+        embedding_of(g._topology)
+    left, tail = left[order], edges_of(topology).tail
     supply, most = np.where(left, 1.0, -1.0), np.where(left[tail], np.inf, 0)
     try:
         flow = net_flow(
@@ -71,7 +77,8 @@ def perfect_matching(
         own = left[error.vertices]
         crowded = error.vertices[own == (2 * own.sum() > len(own))]
         message = f"no perfect matching: {len(crowded)} vertices have fewer neighbours than that"
-        raise InfeasibleError(message, crowded) from None
+        raise InfeasibleError(message, np.sort(order[crowded])) from None
     mate = np.empty(g.n, np.int64)
-    mate[tail[flow != 0]] = reversed_darts(tail)[flow != 0]
+    matched = np.flatnonzero(flow)
+    mate[order[tail[matched]]] = order[tail[matched ^ 1]]
     return mate

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Ints, filled, in_place, inverse
+from ..compiling import Ints, filled, in_place, inlined, inverse, prefetch
 from ..graph.components import find
 from ..graph.topology import Neighbours
 
@@ -17,9 +17,17 @@ class EliminationTree(NamedTuple):
     degree: Ints
 
 
+@inlined
+def _look_ahead(graph: Neighbours, order: Ints, k: int) -> None:
+    if k + 16 < len(order):
+        prefetch(graph.first, order[k + 16])
+        prefetch(graph.vertex, graph.first[order[k + 8]])
+
+
 @in_place
 def _find_parents(graph: Neighbours, order: Ints, rank: Ints, parent: Ints, top: Ints) -> None:
     for k in range(len(order)):
+        _look_ahead(graph, order, k)
         for i in range(graph.first[order[k]], graph.first[order[k] + 1]):
             j = rank[graph.vertex[i]]
             while 0 <= j < k:
@@ -56,6 +64,7 @@ def _count_fill(
     """
     order, parent, degree = tree
     for k in range(len(order)):
+        _look_ahead(graph, order, k)
         for i in range(graph.first[order[k]], graph.first[order[k] + 1]):
             j = rank[graph.vertex[i]]
             if j > k:

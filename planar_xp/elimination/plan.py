@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..backend.protocol import Backend
-from ..compiling import Ints, filled, in_place, indices, inverse, offsets
+from ..compiling import Ints, filled, gathered, in_place, indices, inverse, offsets, prefetch
 from ..graph.topology import Cache, Topology, bucket_sort
 from ..memory import require_memory
 from ..monitor import Monitor
@@ -114,6 +114,8 @@ def _wire(
                 at = layout.maps[f] + k * (p + b) + wiring.place[i]
                 wiring.maps[at] = i - fronts.first_boundary[c]
         for k in range(first_arc[f], first_arc[f + 1]):
+            prefetch(head, arcs[min(k + 16, len(arcs) - 1)])
+            prefetch(tail, arcs[min(k + 16, len(arcs) - 1)])
             i, j = row[head[arcs[k]]], row[tail[arcs[k]]]
             if j >= p:
                 wiring.cells[k] = layout.inward[f] + i * b + j - p
@@ -188,7 +190,7 @@ class Plan:
     def wiring(self) -> Wiring:
         tail, head = self.tail, self.head
         require_memory("the elimination plan", 4 * self.map_entries + 40 * len(tail))
-        owner = np.minimum(self.front_of[tail], self.front_of[head])
+        owner = np.minimum(gathered(self.front_of, tail), gathered(self.front_of, head))
         first_arc, arcs = bucket_sort(owner, len(self.members))
         cell, cell_of = np.empty(len(tail), np.int64), filled(len(tail))
         wiring = Wiring(filled(len(self.fronts.boundary)), filled(self.map_entries), cell, cell_of)

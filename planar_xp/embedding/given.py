@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, in_place, indices
+from ..compiling import Floats, Ints, filled, gathered, in_place, indices
 from .rotation import Rotation, dart_adjacency, from_cyclic_order, reversed_darts
 
 _SORTED_BY_INSERTION = 32
@@ -24,7 +24,10 @@ def from_coordinates(n: int, tail: Ints, coords: Floats) -> Rotation:
     """Darts sorted by angle in the x-y plane."""
     first, head, darts = dart_adjacency(n, tail)
     degree = np.diff(first)
-    x, y = (coords[:, k].take(head) / 2 - coords[:, k].repeat(degree) / 2 for k in (0, 1))
+    x, y = (
+        gathered(axis, head) - axis.repeat(degree)
+        for axis in np.ascontiguousarray(coords.T[:2] / 2)
+    )
     clockwise = -np.arctan2(y, x)
     _sort_short_runs(first, darts, clockwise)
     long = np.flatnonzero((degree > _SORTED_BY_INSERTION).repeat(degree))

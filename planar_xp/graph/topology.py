@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, gathered, in_place
+from ..compiling import Floats, Ints, filled, gathered, in_place, prefetch
 
 T = TypeVar("T")
 
@@ -33,6 +33,9 @@ def _bucket(key: Ints, first: Ints, order: Ints) -> None:
     for k in range(2, len(first)):
         first[k] += first[k - 1]
     for i in range(len(key)):
+        if i + 16 < len(key):
+            prefetch(first, key[i + 16] + 1)
+            prefetch(order, first[key[i + 8] + 1])
         order[first[key[i] + 1]] = i
         first[key[i] + 1] += 1
 
