@@ -14,9 +14,9 @@ from planar_xp.threads import run_tasks, thread_count
 
 from . import loops, minima
 from .loops import typed
-from .simd import TILE_ROWS, MinPlus, PlusTimes, Ring
+from .simd import TILE_ROWS, MinPlus, PlusTimes
 
-RINGS: dict[Semiring, type[Ring]] = {MIN_PLUS: MinPlus, PLUS_TIMES: PlusTimes}
+RINGS: dict[Semiring, Any] = {MIN_PLUS: MinPlus, PLUS_TIMES: PlusTimes}
 
 # Work is counted in (min,+) updates. A task must outweigh waking a thread, yet end soon
 # enough for Ctrl-C.

@@ -129,9 +129,9 @@ def _outer_dart(rotation: Rotation, ring: Ints) -> int:
     """A dart of a face that is exactly this ring, or -1."""
     head = reversed_darts(rotation.tail)
     for order in (ring[::-1], ring):
-        for dart in np.flatnonzero((rotation.tail == order[0]) & (head == order[1])):
+        for dart in np.flatnonzero((rotation.tail == order[0]) & (head == order[1])).tolist():
             if np.array_equal(rotation.tail[cycle_from(rotation.after, dart)], order):
-                return int(dart)
+                return dart
     return -1
 
 

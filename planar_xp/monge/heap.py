@@ -60,7 +60,7 @@ class MongeHeap:
         if given.ndim != 2 or given.size == 0:
             raise InputError(f"matrix must have rows and columns, not shape {given.shape}")
         value = checks.lengths("matrix.flat", given.ravel(), given.size)[0].reshape(given.shape)
-        self._row_least, (rows, columns) = value.min(axis=1), value.shape
+        self._row_least, rows, columns = value.min(axis=1), len(value), value[0].size
         gap = np.zeros(value.shape if value.max() == np.inf else 0, np.int32)
         if gap.size:
             fill_gaps(value, gap, np.inf, False)

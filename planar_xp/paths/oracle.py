@@ -1,5 +1,6 @@
 """The DistanceOracle class."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..backend.registry import available_backends, resolve
 from ..compiling import indices
+from ..elimination.plan import order_of
 from ..errors import InputError
 from ..graph import checks
 from ..graph.arrays import Array, to_numpy
@@ -14,6 +16,7 @@ from ..graph.graph import Graph, checked_graph
 from ..monitor import Monitor, Progress
 from ..search.dijkstra import dijkstra
 from ..search.tree import arcs_down_to
+from . import oracle_file
 from .nested_dissection import min_plus_factor
 from .queries import exactness_limit, fill_table, pair_distances, require_below
 from .table import Table, chosen_targets
@@ -120,6 +123,31 @@ class DistanceOracle:
             dtype=self._factor.dtype,
             progress=progress,
         )
+
+    @property
+    def graph(self) -> Graph:
+        """The graph that the oracle answers for."""
+        return self._graph
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the graph and its dissection to one file, which appears whole or not at all."""
+        order = order_of(self._graph._topology, Monitor())
+        oracle_file.write(path, oracle_file.Stored(self._graph, order, self._factor.dtype))
+
+    @classmethod
+    def load(
+        cls, path: str | os.PathLike[str], *, backend: Any = None, progress: Progress = None
+    ) -> "DistanceOracle":
+        """An oracle from `save`, on any backend. It is eliminated again, but not ordered.
+
+        Raises
+        ------
+        InputError
+            If the file is damaged, or was written by a later version in a newer format.
+        """
+        graph, order, dtype = oracle_file.read(path)
+        graph._topology.cached("order", lambda: order)
+        return cls(graph, backend=backend, dtype=dtype, progress=progress)
 
     def __getstate__(self) -> tuple[Graph, str, str]:
         return self._graph, self._factor.backend.name, self._factor.dtype
