@@ -39,7 +39,7 @@ def measure_peer(race: type[_Race], family: str, side: int, peer: str) -> tuple[
 
 
 def ratio(speed_up: float) -> str:
-    return f"{speed_up:.3g}×" if speed_up >= 1 else f"1/{1 / speed_up:.3g}"
+    return f"{speed_up:.3g}×" if speed_up >= 0.1 else f"1/{1 / speed_up:.3g}"
 
 
 def row(race: _Race, case: str, side: int, backend: str) -> str:

@@ -16,7 +16,7 @@ def scipy_from_256(case: str, side: int) -> Job:
 
 class ManySources(_Race):
     title = "256 sources to all, oracle ready, `out=`"
-    goals = {"grid": 20, "delaunay": 20}
+    goals = {"grid": 40, "delaunay": 40}
     peers = ("scipy",)
     scipy = staticmethod(scipy_from_256)
 
@@ -51,7 +51,7 @@ class ManySourcesFromCoordinates(_Race):
 
 class NewLengths(_Race):
     title = "`with_lengths`"
-    goals = {"grid": 5, "delaunay": 5}
+    goals = {"grid": 10, "delaunay": 10}
     peers = ("routingkit",)
     same_answer = False
 

@@ -66,4 +66,7 @@ class _Race:
 
 
 def races() -> list[type[_Race]]:
-    return _Race.__subclasses__()
+    found = _Race.__subclasses__()
+    for race in found:
+        found += race.__subclasses__()
+    return found

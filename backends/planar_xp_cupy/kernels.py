@@ -136,7 +136,7 @@ class CudaKernels(ArrayKernels):
     def read_out(self, state: Array, rows: Array, out: Array, out_rows: Ints) -> None:
         targets, width = rows.shape[0], state.shape[1]
         self._launch(
-            Variant("read_out", state.dtype.name),
+            Variant("read_out", state.dtype.name, widening=out.dtype != state.dtype),
             _ceil(targets, _WARP) * _ceil(width, _WARP),
             _THREADS,
             _whole(state),

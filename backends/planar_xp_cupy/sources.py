@@ -11,12 +11,16 @@ SIDES = (8, 16)
 
 
 class Variant(NamedTuple):
-    """`side` is the threads along each side of a tile, for the kernels that have tiles."""
+    """`side` is the threads along each side of a tile, for the kernels that have tiles.
+
+    A `widening` kernel writes float64 whatever it reads.
+    """
 
     name: str
     dtype: str
     side: int = 0
     tropical: bool = True
+    widening: bool = False
 
 
 VARIANTS = [
@@ -30,6 +34,7 @@ VARIANTS = [
     Variant("column_minima", "int64"),
 ]
 VARIANTS += [v._replace(tropical=False) for v in VARIANTS if v.name != "column_minima"]
+VARIANTS.append(Variant("read_out", "float32", widening=True))
 
 
 @cache
@@ -42,4 +47,5 @@ def source_of(variant: Variant) -> str:
         "SIDE": variant.side,
         "TROPICAL": int(variant.tropical),
     }
+    macros["RESULT"] = "double" if variant.widening else "REAL"
     return "\n".join([*(f"#define {name} {value}" for name, value in macros.items()), *texts])

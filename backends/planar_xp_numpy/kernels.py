@@ -46,11 +46,13 @@ def _share_product(loop: Callable[[int, int], None], batch: int, m: int, k: int,
 
 class NumpyKernels(ArrayKernels):
     def _loop(
-        self, loop: Callable[..., None], like: Numbers, *arguments: Any
+        self, loop: Callable[..., None], like: Numbers, *arguments: Any, out: Any = None
     ) -> Callable[..., None]:
         kind, real = RINGS[self.semiring], like.dtype.type
         ring = kind(real(self.semiring.zero), real(self.semiring.one))
-        return partial(typed(loop, kind, like.dtype), ring, *arguments)
+        return partial(
+            typed(loop, kind, like.dtype, like.dtype if out is None else out), ring, *arguments
+        )
 
     def product(
         self,
@@ -98,8 +100,16 @@ class NumpyKernels(ArrayKernels):
         _share(loop, len(rows), len(rows) * state.shape[1] * _UPDATES_PER_COPY)
 
     def read_out(self, state: Numbers, rows: Ints, out: Numbers, out_rows: Ints) -> None:
-        loop = self._loop(loops.read_out, state, state, rows, out, out_rows)
+        loop = self._loop(loops.read_out, state, state, rows, out, out_rows, out=out.dtype)
         _share(loop, len(rows), len(rows) * len(out_rows) * _UPDATES_PER_COPY)
+
+    def largest(self, out: Numbers, values: Numbers) -> None:
+        kind, found = f"i{values.itemsize}", [0]
+        bits, infinity = values.view(kind), np.array(np.inf, values.dtype).view(kind)[()]
+        _share(
+            lambda a, b: found.append(loops.largest_bits(bits[a:b], infinity)), len(bits), len(bits)
+        )
+        out.view(kind)[0] = max(found)
 
     def column_minima(
         self, out: Minima, entries: MongeEntries, blocks: MongeBlocks, missing: float

@@ -229,8 +229,19 @@ def read_out(
                 out[row, t] = state[np.uint64(rows[t]), j]
 
 
+@in_place
+def largest_bits(bits: Ints, infinity: int) -> int:
+    """Floats that are not negative are ordered as their bits are, and integer maxima vectorise."""
+    zero = best = bits.dtype.type(0)
+    for i in range(len(bits)):
+        best = max(best, bits[i] if bits[i] != infinity else zero)
+    return best  # type: ignore[return-value]
+
+
 @cache
-def typed(loop: Callable[..., None], kind: type[Ring], dtype: np.dtype[Any]) -> Callable[..., None]:
+def typed(
+    loop: Callable[..., None], kind: type[Ring], dtype: np.dtype[Any], out: np.dtype[Any]
+) -> Callable[..., None]:
     """`loop` compiled for one semiring and element type, once for every layout of its operands."""
     real, i32, i64 = from_dtype(dtype), types.int32, types.int64
     batch, state, index = real[:, :, :], real[:, ::1], i32[::1]
@@ -243,7 +254,7 @@ def typed(loop: Callable[..., None], kind: type[Ring], dtype: np.dtype[Any]) -> 
             *(i32[:, :, :], i32[:, :, :], i32[:, ::1]),
         ),
         gather: (state, i64, i32[:, ::1]),
-        read_out: (state, index, real[:, :], index),
+        read_out: (state, index, from_dtype(out)[:, :], index),
     }
     return in_place(
         loop, types.void(types.NamedUniTuple(real, 2, kind), *signatures[loop], i64, i64)

@@ -105,9 +105,16 @@ class ArrayKernels:
         state[start : start + batch * m, :] = xp.reshape(result, (batch * m, state.shape[1]))
 
     def read_out(self, state: Array, rows: Array, out: Array, out_rows: Ints) -> None:
-        block = self._take(state, rows)
+        block = self.xp.astype(self._take(state, rows), out.dtype, copy=False)
         for j, row in enumerate(out_rows.tolist()):
             out[row, :] = block[:, j]
+
+    def largest(self, out: Array, values: Array) -> None:
+        xp = self.xp
+        out[...] = 0
+        for part in _chunks(values.shape[0], 1):
+            finite = xp.where(xp.isfinite(values[part]), values[part], out)
+            out[...] = xp.maximum(out, xp.max(finite, keepdims=True))
 
     def column_minima(
         self, out: Minima, entries: MongeEntries, blocks: MongeBlocks, missing: float

@@ -121,7 +121,13 @@ class Kernels(Protocol):
         """
 
     def read_out(self, state: Array, rows: Array, out: Array, out_rows: Ints) -> None:
-        """out[out_rows[j], t] = state[rows[t], j]. `out_rows` is a host array."""
+        """out[out_rows[j], t] = state[rows[t], j]. `out_rows` is a host array.
+
+        `out` may be float64 where `state` is float32.
+        """
+
+    def largest(self, out: Array, values: Array) -> None:
+        """out[0] = the largest finite entry of a flat array that has none below 0, or else 0."""
 
     def column_minima(
         self, out: Minima, entries: MongeEntries, blocks: MongeBlocks, missing: float

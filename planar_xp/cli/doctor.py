@@ -61,6 +61,9 @@ def check(backend: Backend) -> str:
     sources, line = np.arange(0, graph.n, 15), np.arange(150)
     expected = distances(graph, sources, method="dijkstra", backend="numpy")
     right = []
+    # Small integers are held in float32 in any case; halves are not.
+    halved = DistanceOracle(graph.with_lengths(graph.length / 2), backend=checked)
+    right.append(np.array_equal(2 * to_numpy(halved.distances(sources)), expected))
     for dtype in _DTYPES:
         oracle = DistanceOracle(graph, backend=checked, dtype=dtype)
         right.append(np.array_equal(to_numpy(oracle.distances(sources)), expected))

@@ -12,6 +12,7 @@ from ..elimination.factor import Factor
 from ..elimination.fronts import supernodes
 from ..elimination.plan import Plan, order_of
 from ..graph.arrays import to_numpy
+from ..graph.checks import FLOAT32_EXACT_LIMIT
 from ..graph.ticks import ABSENT
 from ..graph.topology import Topology
 from ..monitor import Monitor
@@ -50,7 +51,9 @@ def by_elimination(
     plan = partition.cache.cached("plan", lambda: _plan(topology, partition, monitor))
     values = np.full(len(plan.tail), np.inf)
     np.copyto(values[: len(ticks)], ticks, where=ticks != ABSENT)
-    factor = Factor(plan, backend, MIN_PLUS, values, "float64", monitor)
+    longest = np.abs(ticks).max(initial=0, where=ticks != ABSENT)
+    is_small = 2.0 * longest * np.diff(partition.first_copy).max() < FLOAT32_EXACT_LIMIT
+    factor = Factor(plan, backend, MIN_PLUS, values, "float32" if is_small else "float64", monitor)
     if ticks.min(initial=0) < 0 and (to_numpy(factor.loops) < 0).any():
         return Eliminated([], True)
     closed, matrices = {}, []

@@ -1,6 +1,7 @@
 """Eliminating the fronts of a plan, a batch at a time, on a backend."""
 
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..backend.array_kernels import kernels_of
 from ..backend.protocol import Backend, Entries, Kernels, Updates
 from ..backend.semiring import Semiring
 from ..compiling import Floats
-from ..graph.arrays import Array
+from ..graph.arrays import Array, to_numpy
 from ..monitor import Monitor
 from ..threads import run_all, thread_count
 from .batches import Batch, levels_of
@@ -42,6 +43,8 @@ class Factor:
 
     Attributes
     ----------
+    dtype, answer_dtype
+        The type that it is held in, and the type that its answers are wanted in.
     loops
         Each pivot's diagonal entry at its turn, in the order of `Plan.pivot_row`.
     """
@@ -57,6 +60,7 @@ class Factor:
     ) -> None:
         backend.require_memory("elimination", plan.bytes_to_eliminate(np.dtype(dtype).itemsize))
         self.plan, self.backend, self.semiring = plan, backend, semiring
+        self.answer_dtype = dtype
         self.kernels = kernels_of(backend, semiring)
         with monitor.stage("plan"), backend.active():
             levels = levels_of(plan, backend)
@@ -68,9 +72,19 @@ class Factor:
         monitor.count("updates", plan.padded_updates)
 
     def round_to(self, dtype: str) -> None:
-        xp = self.backend.xp
+        xp, self.answer_dtype = self.backend.xp, dtype
         with self.backend.active():
             self._hold(xp.astype(self._storage, getattr(xp, dtype), copy=False), dtype)
+
+    def largest_by_level(self) -> Floats:
+        """For a factor with no negative entry, each level's largest finite one."""
+        first = {group.depth: group.factor_start for group in reversed(self.plan.groups)}
+        edges = [*sorted(first.values()), self.plan.factor_entries]
+        with self.backend.active():
+            found = self.backend.empty(len(first), self.dtype)
+            for k, (start, end) in enumerate(pairwise(edges)):
+                self.kernels.largest(found[k : k + 1], self._storage[start:end])
+        return to_numpy(found).astype(np.float64)
 
     def _hold(self, storage: Array, dtype: str) -> None:
         self._storage, self.dtype = storage, dtype

@@ -15,6 +15,7 @@ from .arrays import to_numpy
 MAX_VERTICES = 2**28
 MAX_ARCS = 2**30
 EXACT_LIMIT = 2**53
+FLOAT32_EXACT_LIMIT = 2**24
 # No sum of MAX_ARCS such lengths overflows.
 MAX_LENGTH = 1e290
 

@@ -62,6 +62,12 @@ class Lengths:
         return float(max(most, -self.values.min(initial=0)))
 
     @cached_property
+    def typical(self) -> float:
+        """The mean length of a sample of the open arcs."""
+        sample = self.values[:: 1 + len(self.values) // 1000]
+        return float(sample[sample < np.inf].sum()) / max(len(sample), 1)
+
+    @cached_property
     def whole(self) -> bool:
         """Whether these are integers. Beyond 2^53 every float is one, which says nothing."""
         return self.largest <= EXACT_LIMIT and bool((np.rint(self.values) == self.values).all())

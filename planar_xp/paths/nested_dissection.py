@@ -12,6 +12,7 @@ from ..elimination.plan import plan_of, require_room
 from ..elimination.sweeps import solve_everywhere
 from ..errors import InputError, NegativeCycleError
 from ..graph.arrays import to_numpy
+from ..graph.checks import FLOAT32_EXACT_LIMIT
 from ..graph.lengths import Lengths, grid_unit, inexact_error, round_up_to_grid
 from ..monitor import Monitor
 from ..search.dijkstra import dijkstra
@@ -36,12 +37,29 @@ def min_plus_factor(lengths: Lengths, backend: Backend, dtype: str, monitor: Mon
     """Eliminate every vertex, or raise NegativeCycleError."""
     if lengths.largest * lengths.topology.n > float(np.finfo(dtype).max):
         raise InputError(f"length: sums of these lengths could overflow {dtype}")
+    if dtype == "float64" and (narrow := _exact_in_float32(lengths, backend, monitor)):
+        return narrow
     require_room(lengths.topology, backend, dtype, monitor)
     if not lengths.has_negative:
         return _eliminate(lengths, backend, dtype, monitor)
     # Rounding error round a zero cycle would double with each pivot, so sums must be exact.
     factor = lengths.forgiving(lambda padded: _eliminate_exactly(padded, backend, monitor))
     factor.round_to(dtype)
+    return factor
+
+
+def _exact_in_float32(lengths: Lengths, backend: Backend, monitor: Monitor) -> Factor | None:
+    """Small integers take half the memory and time, if no sum of any query can reach 2^24."""
+    # A guess at the longest distance spares most attempts that would fail.
+    guess = max(lengths.largest, lengths.typical * math.sqrt(lengths.topology.n))
+    if lengths.has_negative or 8 * guess >= FLOAT32_EXACT_LIMIT or not lengths.whole:
+        return None
+    require_room(lengths.topology, backend, "float32", monitor)
+    factor = _eliminate(lengths, backend, "float32", monitor)
+    # A query adds at most three entries of each level: on its way up, across, and down.
+    if 3 * factor.largest_by_level().sum() >= FLOAT32_EXACT_LIMIT:
+        return None
+    factor.answer_dtype = "float64"
     return factor
 
 

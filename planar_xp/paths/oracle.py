@@ -87,7 +87,7 @@ class DistanceOracle:
         n, factor = self._graph.n, self._factor
         starts, ends = checks.vertices("sources", sources, n), chosen_targets(targets, n)
         shape = len(starts), n if ends is None else len(ends)
-        table = Table(out, shape, factor.dtype, factor.backend)
+        table = Table(out, shape, factor.answer_dtype, factor.backend)
         fill_table(factor, starts, ends, table, Monitor(progress))
         require_below(table.array, self._exact_below)
         return table.out
@@ -120,7 +120,7 @@ class DistanceOracle:
         return DistanceOracle(
             self._graph.with_lengths(length),
             backend=self._factor.backend,
-            dtype=self._factor.dtype,
+            dtype=self._factor.answer_dtype,
             progress=progress,
         )
 
@@ -132,7 +132,7 @@ class DistanceOracle:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph and its dissection to one file, which appears whole or not at all."""
         order = order_of(self._graph._topology, Monitor())
-        oracle_file.write(path, oracle_file.Stored(self._graph, order, self._factor.dtype))
+        oracle_file.write(path, oracle_file.Stored(self._graph, order, self._factor.answer_dtype))
 
     @classmethod
     def load(
@@ -150,7 +150,7 @@ class DistanceOracle:
         return cls(graph, backend=backend, dtype=dtype, progress=progress)
 
     def __getstate__(self) -> tuple[Graph, str, str]:
-        return self._graph, self._factor.backend.name, self._factor.dtype
+        return self._graph, self._factor.backend.name, self._factor.answer_dtype
 
     def __setstate__(self, state: tuple[Graph, str, str]) -> None:
         """A pickle holds no factor: it is eliminated again where it is loaded."""
@@ -159,10 +159,8 @@ class DistanceOracle:
         DistanceOracle.__init__(self, graph, backend=backend, dtype=dtype)
 
     def __repr__(self) -> str:
-        factor = self._factor
-        return (
-            f"<DistanceOracle of {self._graph.n} vertices, {factor.dtype} on {factor.backend.name}>"
-        )
+        dtype, backend = self._factor.answer_dtype, self._factor.backend.name
+        return f"<DistanceOracle of {self._graph.n} vertices, {dtype} on {backend}>"
 
 
 def _dtype_name(dtype: Any) -> str:

@@ -89,7 +89,7 @@ def fill_table(
 def pair_distances(factor: Factor, sources: Ints, targets: Ints, monitor: Monitor) -> Array:
     plan, backend, xp = factor.plan, factor.backend, factor.backend.xp
     if len(sources) == 0:
-        return backend.empty(0, factor.dtype)
+        return backend.empty(0, factor.answer_dtype)
     parts: dict[int, Array] = {}
 
     def handle(sweeper: Sweeper, number: int, block: Ints) -> None:
@@ -103,6 +103,7 @@ def pair_distances(factor: Factor, sources: Ints, targets: Ints, monitor: Monito
     _in_blocks(factor, order, 1 + plan.pivot_rows // 16, handle, monitor)
     with backend.active():
         found = xp.concat([parts[number] for number in range(len(parts))])
+        found = xp.astype(found, getattr(xp, factor.answer_dtype), copy=False)
         return xp.take(found, backend.upload(inverse(order)))
 
 

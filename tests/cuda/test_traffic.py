@@ -43,9 +43,10 @@ def test_eliminating_and_sweeping_a_large_grid(traffic):
     g = on_device(px.generators.grid(512))
     traffic.clear()
     oracle = px.DistanceOracle(g)
-    assert oracle.stats["kernel_calls"] == traffic["calls"] <= 5000
+    assert oracle.stats["kernel_calls"] <= traffic["calls"] <= 5000
     assert oracle.stats["updates"] <= 2 * oracle.stats["useful_updates"]
-    assert (traffic["uploads"], traffic["read_backs"]) == (5, 0)
+    # The one read-back, at the end, shows that float32 was exact.
+    assert (traffic["uploads"], traffic["read_backs"]) == (5, 1)
     assert oracle.stats["fronts"] > 10_000
 
     oracle.distances([0, 1])
@@ -59,7 +60,7 @@ def test_new_lengths_are_the_only_upload_to_a_planned_device(traffic):
     g = on_device(px.generators.grid(30))
     oracle = px.DistanceOracle(g)
     traffic.clear()
-    oracle.with_lengths(2 * g.length)
+    oracle.with_lengths(g.length / 7)
     assert (traffic["uploads"], traffic["read_backs"]) == (1, 0)
 
 

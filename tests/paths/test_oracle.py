@@ -140,3 +140,13 @@ def test_an_oracle_can_be_sent_to_another_process():
     oracle = px.DistanceOracle(px.generators.grid(5), dtype="float32")
     copy = pickle.loads(pickle.dumps(oracle))
     np.testing.assert_array_equal(copy.distances([1]), oracle.distances([1]), strict=True)
+
+
+def test_small_integers_are_held_in_float32_only_where_that_is_exact(target):
+    step = np.arange(700)
+    for longest, itemsize in (99, 4), (60_001, 8):
+        g = px.Graph(step, step + 1, np.full(700, longest))
+        oracle = oracle_on(target, g)
+        assert oracle.stats["factor_bytes"] == itemsize * oracle._factor.plan.factor_entries
+        for found in oracle.distances([0])[0, 1:], oracle.pairs(0 * step, step + 1):
+            np.testing.assert_array_equal(px.to_numpy(found), longest * (step + 1.0), strict=True)

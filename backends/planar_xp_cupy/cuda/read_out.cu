@@ -1,7 +1,7 @@
 // out[out_rows[j], t] = state[rows[t], j], transposed in shared memory so that both sides coalesce.
 #define SQUARE 32
 
-extern "C" __global__ void read_out(const REAL* state, const int* rows, REAL* out, Index out_down,
+extern "C" __global__ void read_out(const REAL* state, const int* rows, RESULT* out, Index out_down,
                                     Index out_across, const int* out_rows, Index targets, Index n) {
     __shared__ REAL square[SQUARE][SQUARE + 1];
     const Index across = (n + SQUARE - 1) / SQUARE;
