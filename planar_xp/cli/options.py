@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import click
 
 from ..graph.graph import Graph
-from ..io.options import DECIMAL_MARKS, ID_KINDS, Column, Options
+from ..io.options import COSTS, DECIMAL_MARKS, ID_KINDS, Column, Options
 from ..io.reading import FORMATS, read
 from ..paths.methods import METHODS
 from ..threads import set_threads
@@ -56,14 +56,16 @@ _READING = (
         default=None,
         help="Arcs lead one way, or both. Default: as FILE says.",
     ),
-    click.option("--coords", metavar="FILE", help="DIMACS: the .co file. Default: beside FILE."),
-    click.option("--no-coords", is_flag=True, help="DIMACS: read no .co file."),
+    click.option(
+        "--coords", metavar="FILE", help="A .co file or node table. Default: beside FILE."
+    ),
+    click.option("--no-coords", is_flag=True, help="Read no .co file or node table."),
     click.option(
         "--columns", type=_column_pair, metavar="TAIL,HEAD", help="CSV: names, or numbers from 1."
     ),
-    click.option("--weight", type=_column, metavar="COLUMN", help="CSV: the column of lengths."),
-    click.option("--unweighted", is_flag=True, help="CSV: give every arc length 1."),
-    click.option("--ids", type=click.Choice(ID_KINDS), help="CSV: how ids are compared."),
+    click.option("--weight", type=_column, metavar="COLUMN", help="CSV, GraphML: the lengths."),
+    click.option("--unweighted", is_flag=True, help="CSV, GraphML: give every arc length 1."),
+    click.option("--ids", type=click.Choice(ID_KINDS), help="CSV, GraphML: how ids are compared."),
     click.option(
         "--header/--no-header", default=None, help="CSV: whether a row names the columns."
     ),
@@ -72,6 +74,14 @@ _READING = (
         "--delimiter", type=_delimiter, metavar="CHAR", help="CSV: a symbol, tab or space."
     ),
     click.option("--decimal", type=click.Choice(DECIMAL_MARKS), help="CSV: the decimal mark."),
+    click.option("--cost", type=click.Choice(COSTS), help="Rasters: a step's. Default: surface."),
+    click.option(
+        "--cell-size", type=float, metavar="SIZE", help="Rasters. Default: a GeoTIFF's, else 1."
+    ),
+    click.option("--nodata", type=float, metavar="VALUE", help="Rasters: marks missing cells."),
+    click.option(
+        "--layer", type=_column, metavar="NAME", help="Rasters: an array's name or a band's number."
+    ),
 )
 
 

@@ -1,7 +1,7 @@
-"""A column of lengths whose decimal mark is known only once all of it has been seen."""
+"""A column of numbers whose decimal mark is known only once all of it has been seen."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -19,10 +19,17 @@ _GROUPED = {
 }
 
 
-class LengthColumn:
+class NumberColumn:
     """Holds each batch as one string, which is far smaller than a string per field."""
 
-    def __init__(self, file: TextFile, delimiter: str, decimal: str | None) -> None:
+    def __init__(
+        self,
+        file: TextFile,
+        delimiter: str,
+        decimal: str | None,
+        convert: Callable[[Fields], Floats] = lengths,
+    ) -> None:
+        self._convert = convert
         self._file, self._delimiter, self._decimal = file, delimiter, decimal
         self._batches: list[tuple[Ints, str]] = []
 
@@ -37,7 +44,7 @@ class LengthColumn:
             if _OTHER_MARK[mark] in text:
                 self._check_thousands(self._fields(line, text), mark)
                 text = text.replace(_OTHER_MARK[mark], "")
-            parts.append(lengths(self._fields(line, text.replace(",", "."))))
+            parts.append(self._convert(self._fields(line, text.replace(",", "."))))
         return joined(parts, np.float64)
 
     def _fields(self, line: Ints, text: str) -> Fields:

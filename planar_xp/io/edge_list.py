@@ -7,9 +7,10 @@ import numpy as np
 
 from ..compiling import Bools
 from ..graph.graph import Graph
-from .decimals import LengthColumn
+from .decimals import NumberColumn
 from .ids import IdColumns
 from .layout import COMMENT, Layout, find_layout
+from .node_table import node_positions
 from .numbered import with_reverses
 from .numbers import joined
 from .options import Options, option
@@ -27,7 +28,7 @@ def read_edge_list(file: TextFile, options: Options) -> Graph:
     body = _from_line(layout.first_line, chain([sample], blocks))
     ids, lengths = (
         IdColumns(file, options.ids),
-        LengthColumn(file, layout.delimiter, options.decimal),
+        NumberColumn(file, layout.delimiter, options.decimal),
     )
     two_way = []
     for batch in delimited_rows(file, body, layout.delimiter):
@@ -44,7 +45,7 @@ def read_edge_list(file: TextFile, options: Options) -> Graph:
     vertex, labels = ids.numbered()
     length = np.ones(len(vertex) // 2) if layout.length is None else lengths.values()
     arcs = with_reverses(vertex[::2], vertex[1::2], length, joined(two_way, bool))
-    return Graph(*arcs, labels=labels)
+    return Graph(*arcs, coords=node_positions(file, layout, labels, options), labels=labels)
 
 
 def _from_line(first: int, blocks: Iterator[Block]) -> Iterator[Block]:

@@ -10,10 +10,10 @@ from .distinct import number_strings
 from .numbers import joined
 from .options import option
 from .rows import Fields, strings
-from .text import SEPARATOR, TextFile, shown
+from .text import SEPARATOR, NamedFile, shown
 
 # Integers that print as they were written, so that turning them back into text loses nothing.
-_PLAIN_INTEGERS = re.compile(rf"(?:(?:0|-?[1-9][0-9]{{0,17}}+){SEPARATOR})*+")
+PLAIN_INTEGERS = re.compile(rf"(?:(?:0|-?[1-9][0-9]{{0,17}}+){SEPARATOR})*+")
 _INTEGER = re.compile(r"([+-]?[0-9]{1,30})(?:[.,]0{1,2}|\.0{4,})?")
 _ZERO_PADDED_OR_SIGNED = re.compile(r"-?0[0-9]|\+")
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -24,7 +24,7 @@ _MISSING = frozenset({"na", "n/a", "nan", "null", "none", "\\n", "-", "?"})
 class IdColumns:
     """Collects ids. Integers are numbered in ascending order, text in order of appearance."""
 
-    def __init__(self, file: TextFile, kind: str | None) -> None:
+    def __init__(self, file: NamedFile, kind: str | None) -> None:
         self._file, self._kind = file, kind
         self._lines: list[Ints] = []
         # Batches are kept as integers while all are plain ones, and from then on as text.
@@ -34,7 +34,7 @@ class IdColumns:
     def add(self, ends: Fields) -> None:
         self._lines.append(ends.line)
         text = SEPARATOR.join(map(str.strip, ends.text.tolist())) + SEPARATOR
-        if not self._texts and self._kind != "text" and _PLAIN_INTEGERS.fullmatch(text):
+        if not self._texts and self._kind != "text" and PLAIN_INTEGERS.fullmatch(text):
             self._integers.append(np.fromstring(text[:-1], np.int64, sep=SEPARATOR))
             return
         self._texts += [

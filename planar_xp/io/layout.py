@@ -13,7 +13,7 @@ from .rows import BLANKS, split_line
 from .text import SEPARATOR, Block, TextFile, shown
 
 # Earlier ones win a tie: commas and blanks also occur inside fields.
-_DELIMITERS = ("\t", ";", "|", ",", BLANKS)
+DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _SAMPLE_LINES = 200
 
 _ID_SUFFIX = "(?:node|vertex)?(?:id)?"
@@ -28,7 +28,7 @@ _END_NAMES = [
         ("nodea|anode", "nodeb|bnode"),
     )
 ]
-_LENGTH_NAME = re.compile(
+LENGTH_NAME = re.compile(
     "w|(?:edge|arc|link)?(?:length|len|weight|cost|distance|dist)"
     "(?:m|km|mi|ft|meters|metres|miles|feet|s|min)?"
 )
@@ -70,7 +70,7 @@ class _Table(NamedTuple):
 
 def find_layout(file: TextFile, sample: Block, options: Options) -> Layout:
     lines = list(islice(_filled_lines(sample), _SAMPLE_LINES))
-    delimiters = _DELIMITERS if options.delimiter is None else (options.delimiter,)
+    delimiters = DELIMITERS if options.delimiter is None else (options.delimiter,)
     table = max((_split(lines, delimiter, options) for delimiter in delimiters), key=_fit)
     if not table.rows:
         raise file.error(file.last_line, "the file ends before any header or edge")
@@ -131,17 +131,17 @@ def _is_row(line: _Line | None) -> bool:
 
 
 def _names_ends(fields: list[str], options: Options) -> bool:
-    given = [_key(column) for column in options.columns or () if isinstance(column, str)]
-    return set(given) <= set(map(_key, fields)) if given else bool(_usual_ends(fields))
+    given = [name_key(column) for column in options.columns or () if isinstance(column, str)]
+    return set(given) <= set(map(name_key, fields)) if given else bool(_usual_ends(fields))
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """A column's name without case, punctuation or a unit in brackets."""
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name.casefold()) or name
 
 
 def _usual_ends(names: list[str]) -> list[tuple[int, int]]:
-    keys = list(enumerate(map(_key, names)))
+    keys = list(enumerate(map(name_key, names)))
     return [
         (tail, head)
         for tail_name, head_name in _END_NAMES
@@ -226,7 +226,9 @@ def _columns(
     def position(name: str, column: Column) -> int:
         if isinstance(column, str):
             found = [c for c, other in enumerate(names) if other == column.strip()]
-            found = found or [c for c, other in enumerate(names) if _key(other) == _key(column)]
+            found = found or [
+                c for c, other in enumerate(names) if name_key(other) == name_key(column)
+            ]
         else:
             found = [column - 1] if column <= width else []
         if len(found) != 1:
@@ -246,7 +248,9 @@ def _columns(
     length = None
     if options.weight is None:
         others = [c for c in range(width) if c not in (*ends[0], direction)]
-        usual = [c for c in others if _LENGTH_NAME.fullmatch(_key(names[c]))] if names else others
+        usual = (
+            [c for c in others if LENGTH_NAME.fullmatch(name_key(names[c]))] if names else others
+        )
         if others and len(usual) != 1:
             raise error(
                 f"which column is the length? Set {option('weight')}, "
@@ -261,7 +265,7 @@ def _columns(
 
 def _direction(table: _Table, header: _Line, names: list[str]) -> int | None:
     """The column `directed` of GMNS, or the column `Type` of Gephi."""
-    keys = list(map(_key, names))
+    keys = list(map(name_key, names))
     if "directed" in keys:
         return keys.index("directed")
     if "type" in keys:

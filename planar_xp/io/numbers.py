@@ -40,9 +40,13 @@ def lengths(fields: Fields) -> Floats:
 
 def points(rows: Rows, first: int, dimensions: int) -> Floats:
     fields = rows.runs(first, np.full(len(rows), dimensions))
+    return coordinates(fields).reshape(len(rows), dimensions)
+
+
+def coordinates(fields: Fields) -> Floats:
     values = _converted(fields, np.float64, "is not a number, as a coordinate must be")
     fields.refuse(~(np.abs(values) <= _MAX_COORDINATE), f"is not within ±{_MAX_COORDINATE:g}")
-    return values.reshape(len(rows), dimensions)
+    return values
 
 
 def joined(parts: Sequence[Numbers], dtype: Any = np.int64) -> Numbers:

@@ -1,19 +1,23 @@
 """The options of `read`, checked once for every format."""
 
 import io
+import math
 import os
 from dataclasses import dataclass, fields
+from numbers import Real
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from ..errors import InputError
 from ..graph import checks
+from ..graph.conversions import RasterCost
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Column: TypeAlias = str | int
 
 ID_KINDS = ("integer", "text")
 DECIMAL_MARKS = (".", ",")
+COSTS = ("surface", "mean", "energy")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,10 @@ class Options:
     skip_rows: int | None = None
     delimiter: str | None = None
     decimal: str | None = None
+    cost: str | RasterCost | None = None
+    cell_size: float | None = None
+    nodata: float | None = None
+    layer: Column | None = None
 
     def __post_init__(self) -> None:
         for name in ("directed", "header"):
@@ -54,6 +62,18 @@ class Options:
             raise InputError(f"delimiter must be a blank or one symbol, not {self.delimiter!r}")
         if self.decimal not in (None, *DECIMAL_MARKS):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        self._check_raster_options()
+
+    def _check_raster_options(self) -> None:
+        if not (self.cost is None or callable(self.cost)):
+            checks.choice("cost", self.cost, COSTS)
+        size: object = self.cell_size
+        if not (size is None or (isinstance(size, Real) and 0 < float(size) < math.inf)):
+            raise InputError(f"cell_size must be a positive number, not {size!r}")
+        if not isinstance(self.nodata, Real | None):
+            raise InputError(f"nodata must be a number, not {self.nodata!r}")
+        if not isinstance(self.layer, str | None):
+            checks.count("layer", self.layer, least=1)
 
     def given(self) -> list[str]:
         return [field.name for field in fields(self) if getattr(self, field.name) is not None]

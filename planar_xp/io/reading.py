@@ -3,17 +3,24 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeAlias
+from typing import BinaryIO, Literal, NamedTuple, TypeAlias
 
 from ..errors import InputError
 from ..graph import checks
+from ..graph.conversions import RasterCost
 from ..graph.graph import Graph
 from ..monitor import Monitor, Progress
+from .binary import open_seekable
 from .dimacs import read_dimacs
 from .edge_list import read_edge_list
+from .graphml import read_graphml
+from .images import png_raster, tiff_raster
 from .matrix_market import read_matrix_market
 from .meshes import read_obj, read_off
+from .metis import read_metis
+from .numpy_files import npy_raster, npz_raster
 from .options import Column, FilePath, Options, checked_path, option
+from .rasters import Raster, raster_graph
 from .text import TextFile, open_text
 
 Reader: TypeAlias = Callable[[Path, Options, Monitor], Graph]
@@ -35,16 +42,31 @@ def _text_format(
     return Format(read_text, tuple(suffixes.split()), ("encoding", *options.split()))
 
 
+def _raster_format(parse: Callable[[Path, BinaryIO, Options], Raster], suffixes: str) -> Format:
+    def read_raster(path: Path, given: Options, monitor: Monitor) -> Graph:
+        with open_seekable(path, monitor) as stream:
+            raster = parse(path, stream, given)
+        return raster_graph(path, raster, given)
+
+    return Format(read_raster, tuple(suffixes.split()), ("cost", "cell_size", "nodata", "layer"))
+
+
 FORMATS = {
     "dimacs": _text_format(read_dimacs, ".gr", "directed coords"),
     "matrix-market": _text_format(read_matrix_market, ".mtx .mm", "directed"),
     "csv": _text_format(
         read_edge_list,
         ".csv .tsv .tab .txt .edges .edgelist",
-        "directed columns weight ids header skip_rows delimiter decimal",
+        "directed coords columns weight ids header skip_rows delimiter decimal",
     ),
+    "metis": _text_format(read_metis, ".graph .metis"),
+    "graphml": Format(read_graphml, (".graphml",), ("directed", "weight", "ids")),
     "off": _text_format(read_off, ".off"),
     "obj": _text_format(read_obj, ".obj"),
+    "tiff": _raster_format(tiff_raster, ".tif .tiff"),
+    "png": _raster_format(png_raster, ".png"),
+    "npy": _raster_format(npy_raster, ".npy"),
+    "npz": _raster_format(npz_raster, ".npz"),
 }
 
 
@@ -62,6 +84,10 @@ def read(
     skip_rows: int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
+    cost: str | RasterCost | None = None,
+    cell_size: float | None = None,
+    nodata: float | None = None,
+    layer: Column | None = None,
     progress: Progress = None,
 ) -> Graph:
     """The graph in a file, which may be gzipped. `labels` holds the file's own ids.
@@ -71,20 +97,22 @@ def read(
 
     Parameters
     ----------
-    format : {"dimacs", "matrix-market", "csv", "off", "obj"}, optional
-        By default the suffix decides.
+    format : str, optional
+        "dimacs", "matrix-market", "csv", "metis", "graphml", "off", "obj", or the rasters
+        "tiff", "png", "npy" and "npz". By default the suffix decides.
     encoding : str, optional
         For text that has no byte-order mark and is not UTF-8.
     directed : bool, optional
-        False adds the reverse of every arc. True ignores an edge list's column of directions.
+        False adds the reverse of every arc. True ignores the directions in CSV and GraphML.
     coords : path or False, optional
-        DIMACS: the .co file, by default the one beside the graph. False reads none.
+        The .co file of DIMACS or the node table of a CSV file, by default the one beside the
+        graph. False reads none.
     columns : pair of str or int, optional
         CSV: the columns of the tail and the head, by name or by number from 1.
     weight : str, int or False, optional
-        CSV: the column of the length. False gives every arc length 1.
+        CSV, GraphML: the column or attribute of the length. False gives every arc length 1.
     ids : {"integer", "text"}, optional
-        CSV: whether 7 and 007 are one vertex or two.
+        CSV, GraphML: whether 7 and 007 are one vertex or two.
     header : bool, optional
         CSV: whether the first row names the columns.
     skip_rows : int, optional
@@ -93,6 +121,15 @@ def read(
         CSV: the character between fields. " " stands for any run of blanks.
     decimal : {".", ","}, optional
         CSV: the decimal mark. The other one may then separate thousands.
+    cost : {"surface", "mean", "energy"} or callable, optional
+        Rasters: as in `Graph.from_raster`, and "surface" by default. "energy" is the distance
+        on the map, plus 10 per unit climbed, less 6 per unit descended; it can be negative.
+    cell_size : float, optional
+        Rasters: the distance between neighbouring cells. By default a GeoTIFF's own, else 1.
+    nodata : float, optional
+        Rasters: cells with this value get no arcs, like those that the file marks.
+    layer : str or int, optional
+        Rasters: the name of an array in a .npz file, or the number of a band, from 1.
     progress : bool or callable, optional
         As in `shortest_paths`.
 
@@ -123,6 +160,10 @@ def read(
         skip_rows=skip_rows,
         delimiter=delimiter,
         decimal=decimal,
+        cost=cost,
+        cell_size=cell_size,
+        nodata=nodata,
+        layer=layer,
     )
     format = _format_of(file) if format is None else checks.choice("format", format, FORMATS)
     for name in options.given():

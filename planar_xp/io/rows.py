@@ -1,9 +1,10 @@
 """Text split into rows of fields, a block at a time, so that a column converts in one call."""
 
-import csv
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
+from importlib.util import find_spec, module_from_spec
 from itertools import chain, islice
 from typing import Any, TypeAlias
 
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..compiling import Bools, Ints
 from ..errors import InputError
-from .text import LONGEST_LINE, SEPARATOR, Block, TextFile, shown
+from .text import LONGEST_LINE, SEPARATOR, Block, NamedFile, TextFile, shown
 
 Strings: TypeAlias = NDArray[np.object_]
 
@@ -24,9 +25,12 @@ _QUOTED_ROWS_PER_BLOCK = 4096
 class Fields:
     """Strings from a file, each with the line that it came from."""
 
-    file: TextFile
+    file: NamedFile
     line: Ints
     text: Strings
+
+    def __getitem__(self, chosen: Bools | slice) -> "Fields":
+        return Fields(self.file, self.line[chosen], self.text[chosen])
 
     def error(self, at: int, problem: str) -> InputError:
         return self.file.error(self.line[at], f"{shown(self.text[at])} {problem}")
@@ -107,7 +111,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
     """The trimmed fields of one line, without the empty ones at its end."""
     try:
         fields = [field.strip() for field in next(_csv_reader([line], delimiter, strict=False))]
-    except csv.Error:
+    except _csv().Error:
         return [line]
     while fields and not fields[-1]:
         fields.pop()
@@ -126,20 +130,38 @@ def _without_quotes(text: str, delimiter: str) -> str | None:
     """`text` without its quotation marks, or None if they matter to how it splits."""
     if '"' not in text:
         return text
-    parts = text.split('"')
-    quoted, bounded = "".join(parts[1::2]), delimiter + text.replace("\n", delimiter)
-    opened, closed = bounded.count(delimiter + '"'), bounded.count('"' + delimiter)
-    whole_fields = 2 * opened == 2 * closed == len(parts) - 1
-    plain = delimiter != BLANKS and delimiter not in quoted and "\n" not in quoted
-    return "".join(parts) if whole_fields and plain else None
+    if delimiter == BLANKS or not delimiter.isascii():
+        return None
+    data = ("\n" + text).encode(errors="surrogatepass")
+    characters = np.frombuffer(data, np.uint8)
+    quote = np.flatnonzero(characters == ord('"'))
+    if len(quote) % 2:
+        return None
+    # Each pair of marks must enclose one whole field.
+    bound = np.flatnonzero((characters == ord(delimiter)) | (characters == ord("\n")))
+    following = np.searchsorted(bound, quote[::2])
+    if (bound[following - 1] + 1 != quote[::2]).any() or (
+        bound[following] - 1 != quote[1::2]
+    ).any():
+        return None
+    return data[1:].translate(None, b'"').decode(errors="surrogatepass")
+
+
+@cache
+def _csv() -> Any:
+    """A private instance of Python's CSV parser, since its limit on fields is per instance."""
+    spec: Any = find_spec("_csv")
+    module: Any = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    # The geometry of one road can exceed the default.
+    module.field_size_limit(LONGEST_LINE)
+    return module
 
 
 def _csv_reader(lines: Iterable[str], delimiter: str, *, strict: bool) -> Any:
-    # The geometry of one road can exceed the module's default limit.
-    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
     if delimiter == BLANKS:
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return _csv().reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _quoted_rows(
@@ -155,7 +177,7 @@ def _quoted_rows(
                 text += row
                 bounds.append(len(text))
                 lines_before.append(reader.line_num)
-        except csv.Error as error:
+        except _csv().Error as error:
             problem = f"a quotation mark is misplaced or never closed ({error})"
             raise file.error(first_line + lines_before[-1], problem) from None
         if len(bounds) == 1:

@@ -18,6 +18,7 @@ from .options import option
 # No text holds this character, so it can stand between fields.
 SEPARATOR = "\x01"
 LONGEST_LINE = 1 << 24
+GZIP_MARK = b"\x1f\x8b"
 # The fields of so much text stay in the processor's cache.
 _BLOCK_CHARACTERS = 1 << 17
 
@@ -37,29 +38,36 @@ class Block(NamedTuple):
     text: str
 
 
-class TextFile:
+class NamedFile:
+    """A file that errors can point into."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.path}, line {max(line, 1)}: {message}")
+
+
+class TextFile(NamedFile):
     """A file read once from start to end, so that a pipe will do."""
 
     def __init__(
         self, path: Path, raw: io.BufferedReader, encoding: str | None, monitor: Monitor
     ) -> None:
-        self.path, self.monitor, self._raw = path, monitor, raw
+        super().__init__(path)
+        self.monitor, self._raw = monitor, raw
         self.last_line = 0
-        status = os.fstat(raw.fileno())
-        self._size = status.st_size if stat.S_ISREG(status.st_mode) else 0
-        self._gzipped = raw.peek(2).startswith(b"\x1f\x8b")
+        self._size = size_of(raw)
+        self._gzipped = raw.peek(2).startswith(GZIP_MARK)
         with self._explaining_failures():
             stream: Any = gzip.GzipFile(fileobj=raw) if self._gzipped else raw
             encoding = _encoding_of(stream.peek(4)[:4], encoding)
         # Bytes that cannot be decoded do no harm in a comment or an unused column.
         self._text = io.TextIOWrapper(stream, encoding, errors="surrogateescape")
 
-    def error(self, line: int, message: str) -> InputError:
-        return InputError(f"{self.path}, line {max(line, 1)}: {message}")
-
-    def require_room(self, line: int, records: int, what: str) -> None:
+    def require_room(self, line: int, records: int, what: str, least_bytes: int = 4) -> None:
         """Refuse, without reading on, a header that promises more than the file can hold."""
-        if self._size and not self._gzipped and 4 * records > self._size:
+        if self._size and not self._gzipped and least_bytes * records > self._size:
             raise self.error(
                 line, f"{records} {what} cannot fit in {self._size} bytes; is the file truncated?"
             )
@@ -98,7 +106,7 @@ class TextFile:
                 f"{self.path}: the text is truncated or needs another {option('encoding')}: {error}"
             ) from None
         except OSError as error:
-            raise _unreadable(self.path, error) from error
+            raise unreadable(self.path, error) from error
 
 
 @contextmanager
@@ -107,8 +115,14 @@ def open_text(path: Path, encoding: str | None, monitor: Monitor) -> Iterator[Te
         try:
             file = TextFile(path, stack.enter_context(open(path, "rb")), encoding, monitor)
         except OSError as error:
-            raise _unreadable(path, error) from error
+            raise unreadable(path, error) from error
         yield file
+
+
+def size_of(raw: io.BufferedReader) -> int:
+    """In bytes, or 0 for a pipe."""
+    status = os.fstat(raw.fileno())
+    return status.st_size if stat.S_ISREG(status.st_mode) else 0
 
 
 def shown(field: str) -> str:
@@ -116,7 +130,7 @@ def shown(field: str) -> str:
     return repr(field if len(field) <= 40 else field[:37] + "...")
 
 
-def _unreadable(path: Path, error: OSError) -> InputError:
+def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be read: {error.strerror or error}")
 
 

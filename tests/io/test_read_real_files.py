@@ -12,6 +12,8 @@ from scipy.sparse import csgraph, csr_array
 
 import planar_xp as px
 from planar_xp.cli import main
+from planar_xp.embedding.edges import edges_of
+from support.data import data_file
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the published data is absent")
@@ -71,6 +73,37 @@ def test_counts_and_distances(name):
     expected = by_scipy(DATA / name, g.labels[sources])[:, g.labels]
     for method in ("auto", "dijkstra", "bellman-ford", "nested-dissection"):
         np.testing.assert_allclose(px.distances(g, sources, method=method), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "edges", "planar"),
+    [
+        ("roads/piedmont.graphml", 353, 490, False),
+        ("graphs/airfoil1.graph", 4253, 12289, True),
+        ("graphs/4elt.graph", 15606, 45878, True),
+        ("terrain/jacksboro_fault_dem.npz", 344 * 403, 343 * 403 + 344 * 402, True),
+        ("terrain/bigtujunga.tif", 643 * 1197, 642 * 1197 + 643 * 1196, True),
+    ],
+)
+def test_counts_of_other_formats(name, n, edges, planar):
+    g = px.read(data_file(name))
+    assert (g.n, len(edges_of(g._topology).tail) // 2, px.is_planar(g)) == (n, edges, planar)
+
+
+def test_osmnx_agrees_with_networkx():
+    nx, path = pytest.importorskip("networkx"), data_file("roads/piedmont.graphml")
+    g, theirs = px.read(path), nx.read_graphml(path)
+    ours = zip(g.labels[g.tail], g.labels[g.head], g.length, strict=True)
+    expected = [(int(u), int(v), float(w)) for u, v, w in theirs.edges(data="length")]
+    assert sorted(ours) == sorted(expected)
+    assert g.coords[g.index(53017091)].tolist() == [-122.2476037, 37.8262501]
+
+
+def test_gmns_nodes_give_the_positions():
+    g = px.read(data_file("roads/Lima_link.csv"))
+    rows = csv.DictReader(data_file("roads/Lima_node.csv").read_text().splitlines())
+    expected = {int(r["node_id"]): [float(r["x_coord"]), float(r["y_coord"])] for r in rows}
+    assert dict(zip(g.labels.tolist(), g.coords.tolist(), strict=True)) == expected
 
 
 def test_the_paths_command_on_rome(capsys):
