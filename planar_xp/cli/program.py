@@ -15,6 +15,8 @@ from ..errors import PlanarXPError
 from .cut import cut
 from .demo import demo
 from .doctor import doctor
+from .draw import draw
+from .info import info
 from .matrix import matrix
 from .paths import paths
 
@@ -23,7 +25,7 @@ _FAILED, _INTERRUPTED, _BROKEN_PIPE = 1, 130, 141
 
 
 @click.group(
-    commands=[cut, demo, doctor, matrix, paths],
+    commands=[cut, demo, doctor, draw, info, matrix, paths],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name=_NAME, message="%(prog)s %(version)s")
@@ -73,6 +75,9 @@ def _explained(error: BaseException) -> tuple[str, int] | None:
         case MemoryError():
             return f"out of memory. {error}".strip(), _FAILED
         case PlanarXPError() | OSError():
+            return str(error), _FAILED
+        case ImportError() if isinstance(error.__cause__, ImportError):
+            # A missing extra, which the message names.
             return str(error), _FAILED
         case SystemError() if error.__cause__ is not None:
             # Numba wraps what a signal handler raises while compiled code returns.
