@@ -1,0 +1,1 @@
+"""Meeting other libraries: SciPy's conventions, Dask and Zarr."""
