@@ -3,7 +3,7 @@
 The names in `__all__` are the public interface. The modules that define them are private.
 """
 
-from . import monge
+from . import csgraph, monge, plot
 from .applications.cuts import MinCut, min_cut
 from .applications.flows import feasible_flow
 from .applications.linear import LinearSolver, solve
@@ -23,6 +23,7 @@ from .errors import (
 from .graph import generators
 from .graph.arrays import to_numpy
 from .graph.graph import Graph
+from .interop.lazy import lazy_distances
 from .io.reading import read
 from .paths.dense import DenseDistanceGraph, dense_distance_graph
 from .paths.many_sources import distances
@@ -54,6 +55,7 @@ __all__ = [
     "ShortestPaths",
     "TooLargeError",
     "available_backends",
+    "csgraph",
     "cycle_separator",
     "dense_distance_graph",
     "distances",
@@ -62,10 +64,12 @@ __all__ = [
     "feasible_prices",
     "generators",
     "is_planar",
+    "lazy_distances",
     "min_cut",
     "monge",
     "multiple_source_distances",
     "perfect_matching",
+    "plot",
     "r_division",
     "read",
     "set_threads",

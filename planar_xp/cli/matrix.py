@@ -1,18 +1,28 @@
 """`planar-xp matrix`."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import partial
 from itertools import chain, islice
-from typing import BinaryIO
+from pathlib import Path
+from typing import BinaryIO, TypeAlias, TypeVar
 
 import click
 import numpy as np
 
 from ..compiling import Floats, Numbers, indices
+from ..interop.cluster_rows import cluster_rows, connected
+from ..interop.lazy import table_job
+from ..interop.zarr_output import replacing_array, write_zarr
 from ..monitor import Monitor
 from . import options
 from .ids import chosen_vertices, cycles_in_ids, labels_of
 from .output import label_cells, number_cells, open_output, require_csv_name, write_all, write_rows
-from .table_rows import table_rows
+from .table_rows import block_height, table_rows
+
+T = TypeVar("T")
+Writer: TypeAlias = Callable[[Numbers, Numbers, Iterator[Floats]], None]
 
 
 @click.command()
@@ -20,6 +30,7 @@ from .table_rows import table_rows
 @click.option("--target", metavar="ID[,ID...]", multiple=True, help="Columns. Default: all.")
 @click.option("--source-file", metavar="FILE", help="Sources, one id per line.")
 @click.option("--target-file", metavar="FILE", help="Targets, one id per line.")
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on the Dask cluster at ADDRESS.")
 @options.method_option
 @options.backend_option
 @options.threads_option
@@ -31,19 +42,22 @@ def matrix(
     target: tuple[str, ...],
     source_file: str | None,
     target_file: str | None,
+    scheduler: str | None,
     method: str,
     backend: str | None,
     output: str,
 ) -> None:
     """Write a table of distances.
 
-    It has a row per source and a column per target. It is CSV, or a float64 NumPy array if OUT
-    ends in .npy. --source and --target may be repeated.
+    It has a row per source and a column per target. It is CSV, or a float64 array if OUT ends in
+    .npy or .zarr. --source and --target may be repeated.
     """
-    as_npy, progress = output.lower().endswith(".npy"), options.show_progress()
-    if not as_npy:
-        require_csv_name(output)
-    with open_output(output, inputs=[file.path, source_file, target_file]) as stream:
+    if scheduler is not None and method not in ("auto", "nested-dissection"):
+        raise click.UsageError(f"--scheduler runs nested-dissection, not --method {method}.")
+    progress = options.show_progress()
+    with ExitStack() as stack:
+        write, on_terminal = _open_table(stack, output, [file.path, source_file, target_file])
+        client = None if scheduler is None else _enter_extra(stack, connected(scheduler))
         graph, encoding = file.read(), file.options["encoding"]
         sources = chosen_vertices(graph, "--source", source, source_file, encoding)
         targets = chosen_vertices(graph, "--target", target, target_file, encoding)
@@ -51,17 +65,46 @@ def matrix(
             sources = indices(np.arange(graph.n))
         labels = labels_of(graph)
         # A bar would garble rows that go to the same terminal.
-        monitor = Monitor(progress and not stream.isatty())
+        monitor = Monitor(progress and not on_terminal)
         with cycles_in_ids(graph):
-            rows = table_rows(graph, sources, targets, method, backend, progress)
+            if client is None:
+                rows = table_rows(graph, sources, targets, method, backend, progress)
+            else:
+                job = table_job(graph, sources, targets, backend)
+                rows = cluster_rows(client, job, block_height(*job.shape))
             with monitor.stage("table"):
-                write = _write_npy if as_npy else _write_csv
                 write(
-                    stream,
                     labels[sources],
                     labels if targets is None else labels[targets],
                     _reported(rows, len(sources), monitor),
                 )
+
+
+def _enter_extra(stack: ExitStack, context: AbstractContextManager[T]) -> T:
+    try:
+        return stack.enter_context(context)
+    except ImportError as error:
+        raise click.ClickException(str(error)) from error
+
+
+def _open_table(stack: ExitStack, output: str, inputs: list[str | None]) -> tuple[Writer, bool]:
+    """How to write the table to `output`, and whether that is a terminal."""
+    if output.lower().rstrip("/" + os.sep).endswith(".zarr"):
+        return partial(_write_zarr, _enter_extra(stack, _open_zarr(output))), False
+    as_npy = output.lower().endswith(".npy")
+    if not as_npy:
+        require_csv_name(output)
+    stream = stack.enter_context(open_output(output, inputs=inputs))
+    return partial(_write_npy if as_npy else _write_csv, stream), stream.isatty()
+
+
+@contextmanager
+def _open_zarr(output: str) -> Iterator[Path]:
+    try:
+        with replacing_array(output) as folder:
+            yield folder
+    except OSError as error:
+        raise click.ClickException(f"cannot write {output}: {error.strerror or error}") from error
 
 
 def _reported(rows: Iterator[Floats], total: int, monitor: Monitor) -> Iterator[Floats]:
@@ -88,3 +131,7 @@ def _write_npy(
     np.lib.format.write_array_header_1_0(stream, header)
     for row in rows:
         write_all(stream, row.data.cast("B"))
+
+
+def _write_zarr(folder: Path, sources: Numbers, targets: Numbers, rows: Iterator[Floats]) -> None:
+    write_zarr(folder, (len(sources), len(targets)), rows)

@@ -17,6 +17,11 @@ BLOCK_BYTES = 1 << 27
 _MOST_ROWS = 1024
 
 
+def block_height(rows: int, columns: int) -> int:
+    fitting = min(BLOCK_BYTES, free_memory() // 4) // (8 * max(columns, 1))
+    return max(1, min(rows, fitting, _MOST_ROWS))
+
+
 def table_rows(
     graph: Graph,
     sources: Ints,
@@ -27,8 +32,7 @@ def table_rows(
 ) -> Iterator[Floats]:
     """Each row in turn. A row is valid until the next one is asked for."""
     backend, columns = resolve(backend_name, None), graph.n if targets is None else len(targets)
-    fitting = min(BLOCK_BYTES, free_memory() // 4) // (8 * max(columns, 1))
-    height = max(1, min(len(sources), fitting, _MOST_ROWS))
+    height = block_height(len(sources), columns)
     fill = prepare(graph._lengths, sources, targets, method, backend, Monitor(progress))
     buffer = np.empty((height, columns))
 
