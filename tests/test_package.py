@@ -3,6 +3,7 @@
 import ast
 import doctest
 import inspect
+import pickle
 import re
 import runpy
 import subprocess
@@ -72,10 +73,30 @@ def test_a_folder_imports_only_from_those_above_it():
 def test_importing_loads_no_heavy_library():
     code = "import planar_xp, sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"scipy.sparse", "pymetis", "networkx", "click", "tqdm", "cupy"} & set(loaded)
+    assert not {
+        "scipy.sparse",
+        "pymetis",
+        "networkx",
+        "click",
+        "tqdm",
+        "cupy",
+        "dask",
+        "zarr",
+        "matplotlib",
+    } & set(loaded)
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_examples_run(script, capsys):
     runpy.run_path(str(script))
     assert capsys.readouterr().out
+
+
+def test_what_the_calls_return_survives_pickling():
+    g = px.generators.grid(6)
+    dense, solver = px.dense_distance_graph(g, 12, keep=[0]), px.LinearSolver([[2, 0], [0, 4]])
+    results = dense, solver, px.shortest_paths(g, 0), px.embed(g), px.r_division(g, 12)
+    copies = pickle.loads(pickle.dumps(results))
+    assert np.array_equal(copies[0].distances(0), copies[2].dist[dense.vertices])
+    assert list(copies[1].solve([2, 2])) == [1, 0.5]
+    assert (len(copies[3].faces()), len(copies[4].pieces)) == (26, len(results[4].pieces))

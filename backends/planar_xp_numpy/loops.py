@@ -230,7 +230,7 @@ def read_out(
 
 
 @in_place
-def largest_bits(bits: Ints, infinity: int) -> int:
+def largest_bits(bits: Ints, infinity: Any) -> int:
     """Floats that are not negative are ordered as their bits are, and integer maxima vectorise."""
     zero = best = bits.dtype.type(0)
     for i in range(len(bits)):

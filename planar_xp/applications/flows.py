@@ -15,13 +15,10 @@ from ..errors import InfeasibleError, InputError, NegativeCycleError
 from ..graph import checks
 from ..graph.components import components
 from ..graph.graph import Graph, checked_graph
-from ..graph.lengths import Lengths, inexact_error
+from ..graph.lengths import Lengths, inexact_error, tolerance_of
 from ..graph.topology import Adjacency, Topology
 from ..monitor import Monitor, Progress
 from ..paths.methods import solve_tree
-
-# Real bounds give way by this share of the largest amount, so that rounding refuses no tight flow.
-_SLACK = 2.0**-42
 
 
 @in_place
@@ -76,27 +73,28 @@ def net_flow(
     method: str,
     backend: Backend,
     monitor: Monitor,
+    tolerance: float = 0.0,
+    scale: float = 0.0,
 ) -> Floats:
     """By dart, a net flow of at most `most`. An InfeasibleError's set has too much or too little.
 
     Any flow that meets the supplies, plus a circulation, does; and a circulation is a difference
-    of potentials across each edge, which distances in the dual provide.
+    of potentials across each edge, which distances in the dual provide. Bounds give way by
+    `tolerance` times the largest amount, at least `scale`, so that rounding refuses no tight flow.
     """
     with monitor.stage("embed"):
         rotation = embedding_of(topology)
         dual = _dual_topology(topology, rotation)
     n, excess, routed = topology.n, supply.copy(), np.zeros(len(most))
     _route_on_trees(dart_adjacency(n, rotation.tail), excess, filled(n), filled(n), routed)
-    whole = (np.rint(most) == most).all() and (np.rint(supply) == supply).all()
-    if whole and np.abs(supply).sum() >= checks.EXACT_LIMIT:
-        raise inexact_error()
-    slack = 0 if whole else _SLACK * max(np.abs(x).max(initial=0) for x in (routed, supply))
+    slack = tolerance * max(scale, *(np.abs(x).max(initial=0) for x in (routed, supply)))
     if np.abs(excess).max(initial=0) > slack:
         part = components(n, rotation.tail[::2], rotation.tail[1::2])
         root = np.argmax(excess) if excess.max() > slack else np.argmin(excess)
         message = f"the supplies of a component add up to {excess[root]:g}, not to 0"
         raise InfeasibleError(message, np.flatnonzero(part == root))
-    room = Lengths(dual, most - routed + slack)
+    # No edge need carry more than all supplies, and a huge bound would only cost precision.
+    room = Lengths(dual, np.where(most > np.abs(supply).sum(), np.inf, most - routed + slack))
     try:
         potential = solve_tree(room, indices(np.arange(dual.n)), method, backend, monitor)[0].dist
     except NegativeCycleError as error:
@@ -107,22 +105,31 @@ def net_flow(
 
 
 @in_place
-def _fill_arcs(dart_of_arc: Ints, capacity: Floats, left: Floats, flow: Floats) -> None:
-    """Raise each arc from its lower bound by what is left of its dart's flow."""
+def _share_out(dart_of_arc: Ints, lower: Floats, upper: Floats, net: Floats, flow: Floats) -> None:
+    """Move each arc's flow, within its bounds, by what is left of its edge's net flow."""
     for arc, dart in enumerate(dart_of_arc):
-        if dart >= 0 and left[dart] > 0:
-            raised = min(flow[arc] + left[dart], capacity[arc])
-            left[dart], flow[arc] = left[dart] - (raised - flow[arc]), raised
+        if dart >= 0:
+            moved = min(max(flow[arc] + net[dart], lower[arc]), upper[arc])
+            net[dart] -= moved - flow[arc]
+            net[dart ^ 1], flow[arc] = -net[dart], moved
 
 
-def _amounts(name: str, values: Any, size: int) -> Floats:
+def _amounts(name: str, values: Any, size: int) -> tuple[Floats, float]:
+    """The checked amounts, and how finely they were rounded."""
     array = checks.numeric(name, 0 if values is None else values)
     if array.ndim and array.shape != (size,):
         raise InputError(f"{name} must have shape ({size},), not {array.shape}")
-    result = checks.lengths(name, np.broadcast_to(array, size), size)[0]
+    result, dtype = checks.lengths(name, np.broadcast_to(array, size), size)
     if not np.isfinite(result).all():
         raise InputError(f"{name} must be finite")
-    return result
+    return result, tolerance_of(dtype)
+
+
+def _outflow(topology: Topology, flow: Floats) -> Floats:
+    leaving, entering = (
+        np.bincount(end, flow, topology.n) for end in (topology.tail, topology.head)
+    )
+    return (leaving - entering).astype(float)
 
 
 def feasible_flow(
@@ -161,15 +168,25 @@ def feasible_flow(
     array([2., 1., 2.])
     """
     topology, capacity = checked_graph(g)._topology, g._lengths.values
-    excess, flow = _amounts("supply", supply, g.n), _amounts("lower", lower, len(capacity))
-    if (flow > capacity).any():
-        arc = np.argmax(flow > capacity)
+    (excess, rounding), (least, other) = (
+        _amounts("supply", supply, g.n),
+        _amounts("lower", lower, len(capacity)),
+    )
+    if (least > capacity).any():
+        arc = np.argmax(least > capacity)
         raise InputError(
-            f"lower[{arc}] is {flow[arc]:g}, above that arc's length {capacity[arc]:g}"
+            f"lower[{arc}] is {least[arc]:g}, above that arc's length {capacity[arc]:g}"
         )
-    least = sum_by_dart(topology, flow)
-    back = least.reshape(-1, 2)[:, ::-1].ravel()
-    most, chosen = sum_by_dart(topology, capacity) - back, resolve(backend, g._origin)
-    net = net_flow(topology, most, excess, method, chosen, Monitor(progress))
-    _fill_arcs(edges_of(topology).dart_of_arc, capacity, net - (least - back), flow)
+    # From the allowed flow nearest to 0, large bounds enter no sum that matters.
+    flow, tolerance = np.clip(0.0, least, capacity), max(rounding, other, g._lengths.tolerance) / 4
+    if all((np.rint(x) == x).all() for x in (excess, least, capacity)):
+        if np.abs(excess).sum() + 2 * np.abs(flow).sum() >= checks.EXACT_LIMIT:
+            raise inexact_error()
+        tolerance = 0.0
+    back = sum_by_dart(topology, flow - least).reshape(-1, 2)[:, ::-1].ravel()
+    most, left = sum_by_dart(topology, capacity - flow) + back, excess - _outflow(topology, flow)
+    scale = max(np.abs(x).max(initial=0) for x in (flow, excess))
+    chosen, monitor = resolve(backend, g._origin), Monitor(progress)
+    net = net_flow(topology, most, left, method, chosen, monitor, tolerance, scale)
+    _share_out(edges_of(topology).dart_of_arc, least, capacity, net, flow)
     return flow

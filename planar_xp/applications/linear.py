@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..backend.protocol import Backend
-from ..backend.registry import resolve
+from ..backend.registry import resolve, resolve_if_available
 from ..backend.semiring import PLUS_TIMES
 from ..compiling import Floats, indices
 from ..elimination.factor import Factor
@@ -174,6 +174,13 @@ class LinearSolver:
         solver = object.__new__(type(self))
         solver._factorise(new, self._topology, self._factor.backend, Monitor(progress))
         return solver
+
+    def __getstate__(self) -> tuple[Any, Topology, str]:
+        return self._matrix, self._topology, self._factor.backend.name
+
+    def __setstate__(self, state: tuple[Any, Topology, str]) -> None:
+        """A pickle holds no factor: it is eliminated again where it is loaded."""
+        self._factorise(*state[:2], resolve_if_available(state[2]), Monitor())
 
 
 def solve(

@@ -99,7 +99,7 @@ def _pulls(topology: Topology, weights: Any) -> Floats:
     values = checks.lengths("weights", weights, len(topology.tail))[0]
     if not ((values > 0) & (values < np.inf)).all():
         raise InputError("weights must be positive and finite")
-    pull = sum_by_dart(topology, values)
+    pull = sum_by_dart(topology, values / values.max(initial=0))
     return np.where(pull > 0, pull, pull.reshape(-1, 2)[:, ::-1].ravel())
 
 
@@ -115,13 +115,21 @@ def _balanced(
     from scipy import sparse
 
     n, points, free = topology.n, np.zeros((topology.n, 2)), np.ones(topology.n, bool)
-    points[boundary.vertices], free[boundary.vertices] = boundary.positions, False
+    points[boundary.vertices], free[boundary.vertices] = _normalised(boundary.positions), False
     pulled = sparse.csr_array((pull, (reversed_darts(tail), tail)), shape=(n, n))[free]
     matrix = sparse.diags_array(pulled.sum(axis=1), format="csr") - pulled[:, free]
     coords = None if topology.coords is None else topology.coords[free]
-    points[free] = to_numpy(
-        solve(matrix, pulled @ points, coords=coords, backend=backend, progress=progress)
+    try:
+        found = solve(matrix, pulled @ points, coords=coords, backend=backend, progress=progress)
+    except InputError as error:
+        raise InputError(
+            "weights pull some vertices together so much harder than towards the boundary that "
+            "floating point cannot place them"
+        ) from error
+    points[free] = (
+        to_numpy(found) * np.ptp(boundary.positions, axis=0).max() + boundary.positions[0]
     )
+    points[boundary.vertices] = boundary.positions
     return points
 
 
@@ -199,7 +207,8 @@ def tutte_embedding(
             return points
     disc, outer = enclosed(n, tail, pinned.vertices)
     known, wanted = (own.astype(np.int64) * n + reversed_darts(own) for own in (tail, disc.tail))
-    added = disc.tail[~np.isin(wanted, known)]
+    known = np.append(np.sort(known), -1)
+    added = disc.tail[known[np.searchsorted(known[:-1], wanted)] != wanted]
     usual = np.full(len(added), np.median(pull) if len(pull) else 1.0)
     points = _balanced(
         topology, np.append(tail, added), np.append(pull, usual), pinned, chosen, progress

@@ -85,6 +85,11 @@ def resolve(backend: Any, origin: Origin | None) -> Backend:
     return _by_name(next(filter(_works, _BEST_FIRST), "numpy") if backend == "auto" else backend)
 
 
+def resolve_if_available(name: str) -> Backend:
+    """For an object that comes from another process: its backend if that works here too."""
+    return resolve(name if _works(name) else None, None)
+
+
 def _default_for(origin: Origin | None) -> Any:
     if origin is None:
         return "numpy"

@@ -170,7 +170,7 @@ class Graph:
         points = checks.coordinates("vertices", vertices, None)
         corners = conversions.mesh_faces(faces, len(points))
         u, v = conversions.mesh_edges(corners, len(points))
-        graph = cls.undirected(u, v, np.linalg.norm(points[u] - points[v], axis=1), coords=points)
+        graph = cls.undirected(u, v, np.hypot.reduce(points[u] - points[v], axis=1), coords=points)
         graph._topology.faces = corners
         return graph
 

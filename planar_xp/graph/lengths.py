@@ -9,20 +9,21 @@ made its sums exact.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import TypeVar
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Ints, Numbers, gathered, inlined
+from ..compiling import Bools, Floats, Numbers, gathered, inlined
 from ..errors import InputError, NegativeCycleError
 from .checks import EXACT_LIMIT
-from .topology import Cache, Topology
+from .topology import Topology
 
 T = TypeVar("T")
 
 TOLERANCE = 2.0**-40
 _FEW_ROUNDINGS = 2.0**-50
+_LIFTED_ALONE = 2
 _JUST_OVER_HALF_ULP = 2.0**-53 + 2.0**-105
 
 
@@ -99,29 +100,30 @@ class Lengths:
             if (label[tail[used]] + self.values[used].astype(np.int64) < label[head[used]]).any():
                 raise inexact_error()
 
-    def forgiving(self, solve: Callable[["Lengths"], T]) -> T:
-        """Run `solve`, with arcs lengthened just enough to lift cycles that rounding sank."""
-        lengths = self
-        for slack in (_FEW_ROUNDINGS, 2 * self.tolerance):
+    def forgiving(self, solve: Callable[["Lengths"], T], start: "Lengths | None" = None) -> T:
+        """Run `solve`, with arcs lengthened just enough to lift cycles that rounding sank.
+
+        The first few such cycles are lifted alone. If there are more, all arcs are, by a share
+        that grows from what the cycles need. `start` is what an earlier run ended with.
+        """
+        lengths, lifted, slack = start or self, 0, 0.0
+        while True:
             try:
                 return solve(lengths)
             except NegativeCycleError as error:
-                if self._is_negative(error.arcs):
+                cycle, terms = error.arcs, self.values[error.arcs]
+                deficit = -math.fsum(terms) / np.abs(terms).sum()
+                if deficit > (0 if self.whole else self.tolerance) or slack >= 2 * self.tolerance:
                     raise
-            lengths = self._padded.cached(slack, partial(self._lengthened, slack))
-        return solve(lengths)
-
-    @cached_property
-    def _padded(self) -> Cache:
-        return Cache()
-
-    def _lengthened(self, slack: float) -> "Lengths":
-        return self.with_values(self.values + slack * np.abs(self.values))
-
-    def _is_negative(self, cycle: Ints) -> bool:
-        terms = self.values[cycle]
-        slack = 0.0 if self.whole else self.tolerance * np.abs(terms).sum()
-        return math.fsum(terms) < -slack
+            share = max(2 * deficit, _FEW_ROUNDINGS)
+            arcs: Any = slice(None)
+            if lifted < _LIFTED_ALONE:
+                lifted, arcs = lifted + 1, cycle
+            else:
+                share = slack = min(max(share, 4 * slack), 2 * self.tolerance)
+            values, real = lengths.values.copy(), self.values[arcs]
+            values[arcs] = np.maximum(values[arcs], real + share * np.abs(real))
+            lengths = self.with_values(values)
 
 
 def inexact_error() -> InputError:

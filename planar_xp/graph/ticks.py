@@ -39,3 +39,10 @@ def in_ticks(lengths: Lengths, unit: float) -> Ticks:
     """Rounded up if any is negative, so that no cycle sinks below 0; otherwise down."""
     scaled = (np.ceil if lengths.has_negative else np.floor)(lengths.values / unit)
     return Ticks(np.minimum(scaled, ABSENT).astype(np.int64), unit)
+
+
+def rounding_error(lengths: Lengths, ticks: Ticks, longest: float) -> float:
+    """The most that a path of up to this length can lose, where no length is negative."""
+    values, share = lengths.values, 4e-10
+    short = values < ticks.unit / share
+    return share * longest + float((values[short] - ticks.values[short] * ticks.unit).sum())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,8 +55,8 @@ class _Batch:
         *self.leading, self.rows, self.columns = (int(size) for size in matrix.shape)
         self.dtype = str(matrix.dtype).rpartition(".")[2]
         offset = _checked("offsets", 0 if offsets is None else offsets)
-        if self.dtype == "int64" and offset.dtype.kind == "f":
-            matrix, self.dtype = matrix.astype(float), "float64"
+        if offsets is not None and self._needs_float64(matrix, offset):
+            matrix, self.dtype, stays = to_numpy(matrix).astype(float), "float64", False
         try:
             offset = np.broadcast_to(offset, matrix.shape[:-1]).astype(self.dtype).ravel()
         except ValueError:
@@ -70,6 +71,17 @@ class _Batch:
         each, size = np.arange(math.prod(self.leading) if self.columns else 0), self.rows
         start = each * size * self.columns
         self.table = block_table(start, self.columns, 1, size, self.columns, each * size)
+
+    def _needs_float64(self, matrix: Any, offset: Numbers) -> bool:
+        """Whether the matrix's own type would spoil the offsets. Sums beyond int64 are refused."""
+        if self.dtype != "int64":
+            with np.errstate(over="ignore"):
+                return self.dtype == "float32" and bool((offset.astype("f4") != offset).any())
+        if offset.dtype.kind != "f" and offset.any() and matrix.size:
+            least, most = (int(f(matrix)) + int(f(offset)) for f in (np.min, np.max))
+            if least < -(2**63) or most >= 2**63:
+                raise InputError("matrix plus offsets could overflow int64")
+        return offset.dtype.kind == "f"
 
     def fill_gaps(self, heights: Ints | None = None) -> None:
         """Only a search that has met an infinite entry pays for reading them all."""
@@ -113,7 +125,7 @@ def column_minima(
     matrix : array, shape (..., rows, columns)
         Leading axes are a batch.
     offsets : array, shape (..., rows), optional
-        Added to the rows on the fly.
+        Added to the rows on the fly. An integer matrix is then read once, to rule out overflow.
     method : {"batched", "smawk"}
         "batched" runs on the backend and returns its arrays; it reads O((rows + columns) log)
         entries. "smawk" runs on the host and reads O(rows + columns).
@@ -188,6 +200,8 @@ def is_monge(matrix: Array, *, tolerance: float = 0.0) -> bool:
     array = _checked("matrix", matrix)
     if array.ndim < 2:
         raise InputError(f"matrix needs two or more axes, not shape {array.shape}")
+    if not isinstance(tolerance, Real):
+        raise InputError(f"tolerance must be a number, not {tolerance!r}")
     if not (array > -np.inf).all():
         return False
     blocks = array.reshape(math.prod(array.shape[:-2]), *array.shape[-2:])

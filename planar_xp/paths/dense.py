@@ -1,13 +1,14 @@
 """`dense_distance_graph`."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..backend.protocol import Backend
-from ..backend.registry import resolve
+from ..backend.registry import resolve, resolve_if_available
 from ..compiling import Floats, Ints, indices
 from ..ddg.dense_graph import DenseGraph
 from ..ddg.relaxing import MONGE_SEARCHES
@@ -17,10 +18,11 @@ from ..graph.arrays import read_only
 from ..graph.graph import Graph, checked_graph
 from ..graph.lengths import Lengths, grid_unit, inexact_error
 from ..graph.ticks import Ticks, finest_unit, in_ticks, longest_leaving
-from ..graph.topology import Cache
 from ..monitor import Monitor, Progress
 from ..separators.division import Division, Partition, checked_size, partition_of
 from .prices import prices_everywhere
+
+T = TypeVar("T")
 
 _SEARCHES = ("dijkstra", "fr-dijkstra", "fr-bellman-ford")
 
@@ -58,7 +60,8 @@ class DenseDistanceGraph:
         monitor: Monitor,
     ) -> None:
         self._lengths, self._partition, self._method = lengths, partition, method
-        self._backend, self._builds, self._totals = backend, Cache(), Monitor()
+        self._backend, self._totals = backend, Monitor()
+        self._latest: tuple[Lengths, DenseGraph, Ticks] | None = None
         dense, _ = lengths.forgiving(lambda padded: self._built(padded, monitor))
         self.vertices: NDArray[np.int64] = read_only(dense.vertices.astype(np.int64))
         self.stats: dict[str, float] = self._totals.stats
@@ -71,16 +74,19 @@ class DenseDistanceGraph:
     def _built(self, lengths: Lengths, monitor: Monitor) -> tuple[DenseGraph, Ticks]:
         """A cycle that rounding sank may span pieces, so a search can ask for padded lengths."""
 
-        def build() -> tuple[DenseGraph, Ticks]:
+        latest = self._latest
+        if latest is None or latest[0] is not lengths:
             ticks, prices = _ticks(lengths, self._partition), prices_everywhere(self._backend)
             dense = DenseGraph(lengths.topology, self._partition, ticks.values, prices)
             if self._method == "mssp":
                 dense.build_by_mssp(monitor)
             else:
                 dense.build_by_elimination(self._backend, monitor)
-            return dense, ticks
+            latest = self._latest = lengths, dense, ticks
+        return latest[1:]
 
-        return self._builds.cached(lengths, build)
+    def _forgiving(self, solve: Callable[[Lengths], T]) -> T:
+        return self._lengths.forgiving(solve, self._latest[0] if self._latest else None)
 
     def matrix(self, piece: int) -> NDArray[np.float64]:
         """The distances within ``division.pieces[piece]`` between the vertices of its holes.
@@ -89,7 +95,7 @@ class DenseDistanceGraph:
         """
         listed = self._partition.nonempty
         k = listed[checks.count("piece", piece, most=len(listed) - 1)]
-        dense, ticks = self._lengths.forgiving(lambda padded: self._built(padded, Monitor()))
+        dense, ticks = self._forgiving(lambda padded: self._built(padded, Monitor()))
         return ticks.real(dense.matrices[k])
 
     def distances(
@@ -135,7 +141,7 @@ class DenseDistanceGraph:
             dijkstra = dense.dijkstra if method == "dijkstra" else dense.fr_dijkstra
             return ticks.real(dijkstra(labels, price, monitor))
 
-        dist = self._lengths.forgiving(solve)
+        dist = self._forgiving(solve)
         self._totals.add(monitor)
         if self._lengths.may_lose_exactness and (np.abs(dist[dist < np.inf]) >= 2**53).any():
             raise inexact_error()
@@ -157,8 +163,19 @@ class DenseDistanceGraph:
             dense.bellman_ford(labels, search, self._backend, monitor) if price is None else price
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds no matrices: they are built again where it is loaded."""
+        return _rebuilt, (self._lengths, self._partition.recipe, self._method, self._backend.name)
+
     def __repr__(self) -> str:
         return f"<DenseDistanceGraph of {len(self.vertices)} vertices>"
+
+
+def _rebuilt(
+    lengths: Lengths, recipe: tuple[int, Ints], method: str, backend: str
+) -> DenseDistanceGraph:
+    partition = partition_of(lengths.topology, *recipe, Monitor())
+    return DenseDistanceGraph(lengths, partition, method, resolve_if_available(backend), Monitor())
 
 
 def dense_distance_graph(

@@ -195,7 +195,10 @@ def run(
         monitor.add(stages.counts)
         return dist[: topology.n]
 
+    def solve(padded: Lengths) -> Tree:
+        # An arc longer than all negative ones together sets no price, but would coarsen the ticks.
+        short = padded.keeping(padded.values <= -2 * np.minimum(padded.values, 0).sum())
+        return tree_by_ticks(relevant, short, sources, prices, monitor)
+
     relevant = reachable_part(lengths, sources)
-    return relevant.forgiving(
-        lambda padded: tree_by_ticks(relevant, padded, sources, prices, monitor)
-    )
+    return relevant.forgiving(solve)

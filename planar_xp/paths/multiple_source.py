@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..backend.registry import resolve
-from ..compiling import Ints, filled, indices
+from ..compiling import Floats, Ints, filled, indices
 from ..ddg.regions import Region, shortest_arcs
 from ..embedding.edges import edges_of
 from ..embedding.embed import embedding_if_any, embedding_of, triangulation_of
@@ -14,8 +14,8 @@ from ..embedding.pieces import split, whole
 from ..errors import InputError
 from ..graph import checks
 from ..graph.graph import Graph, checked_graph
-from ..graph.lengths import inexact_error
-from ..graph.ticks import finest_unit, in_ticks
+from ..graph.lengths import grid_unit, inexact_error
+from ..graph.ticks import Ticks, finest_unit, in_ticks, rounding_error
 from ..graph.topology import Topology
 from ..memory import require_memory
 from ..monitor import Monitor, Progress
@@ -42,6 +42,25 @@ def _round_an_apex(topology: Topology, sources: Ints, ticks: Ints) -> Region:
     (rest,) = (piece for piece in pieces if apex not in piece.vertex)
     arc_of_dart = shortest_arcs(edges_of(joined).dart_of_arc[: len(ticks)], ticks, len(graph.tail))
     return Region(rest, arc_of_dart, ticks, np.zeros(rest.size, np.int64))
+
+
+def _in_ticks(
+    solve: Callable[..., Ints],
+    topology: Topology,
+    ticks: Ticks,
+    sources: Ints,
+    targets: Ints,
+    monitor: Monitor,
+) -> Floats:
+    with monitor.stage("embed"):
+        region = _round_an_apex(topology, np.unique(sources), ticks.values)
+    local, corner, walk = filled(max(topology.n, 3)), filled(region.piece.size), region.holes[0]
+    local[region.piece.vertex[: region.piece.size]] = np.arange(region.piece.size)
+    corner[region.piece.rim] = np.arange(len(walk))
+    corners, row = np.unique(corner[local[sources]], return_inverse=True)
+    with monitor.stage("mssp"):
+        found = solve(region.rotation, region.reduced, walk, corners, local[targets], monitor)
+    return ticks.real(found)[row]
 
 
 def multiple_source_distances(
@@ -85,15 +104,17 @@ def multiple_source_distances(
     distinct, relevant = np.unique(starts), reachable_part(g._lengths, starts)
     reduced, price, _ = reduced_from(relevant, distinct, resolve("numpy", None), monitor)
     ticks = in_ticks(reduced, finest_unit(reduced))
-    with monitor.stage("embed"):
-        region = _round_an_apex(g._topology, distinct, ticks.values)
-    local, corner, walk = filled(max(n, 3)), filled(region.piece.size), region.holes[0]
-    local[region.piece.vertex[: region.piece.size]] = np.arange(region.piece.size)
-    corner[region.piece.rim] = np.arange(len(walk))
-    corners, row = np.unique(corner[local[starts]], return_inverse=True)
-    with monitor.stage("mssp"):
-        found = solve(region.rotation, region.reduced, walk, corners, local[ends], monitor)
-    table = ticks.real(found)[row]
+    table = _in_ticks(solve, g._topology, ticks, starts, ends, monitor)
+    longest = table.max(initial=0, where=table < np.inf)
+    error = 0.0 if reduced.whole and ticks.unit == 1 else rounding_error(reduced, ticks, longest)
+    if error > (0 if reduced.whole else 9e-10 * max(longest, relevant.largest)):
+        # Now that the longest distance is known, the ticks need span no more than that.
+        bound = 2 * (longest + n * ticks.unit)
+        capped = np.where(reduced.values < np.inf, np.minimum(reduced.values, bound), np.inf)
+        ticks = in_ticks(
+            reduced.with_values(capped), max(grid_unit(bound, 57), float(reduced.whole))
+        )
+        table = _in_ticks(solve, g._topology, ticks, starts, ends, monitor)
     reduced_most = table.max(initial=0, where=table < np.inf)
     if relevant.has_negative:
         table += price[ends] - price[starts, None]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..backend.registry import available_backends, resolve
+from ..backend.registry import resolve, resolve_if_available
 from ..compiling import indices
 from ..elimination.plan import order_of
 from ..errors import InputError
@@ -155,8 +155,7 @@ class DistanceOracle:
     def __setstate__(self, state: tuple[Graph, str, str]) -> None:
         """A pickle holds no factor: it is eliminated again where it is loaded."""
         graph, name, dtype = state
-        backend = name if name in available_backends() else None
-        DistanceOracle.__init__(self, graph, backend=backend, dtype=dtype)
+        DistanceOracle.__init__(self, graph, backend=resolve_if_available(name), dtype=dtype)
 
     def __repr__(self) -> str:
         dtype, backend = self._factor.answer_dtype, self._factor.backend.name

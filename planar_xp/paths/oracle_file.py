@@ -69,7 +69,7 @@ def write(path: Any, stored: Stored) -> None:
         "arrays": [[name, array.shape] for name, array in present.items()],
     }
     text, digest = json.dumps(header).encode("ascii"), hashlib.sha256()
-    parts = [array.reshape(-1).data for array in present.values()]
+    parts: list[Any] = [array.reshape(-1).data for array in present.values()]
     with atomic_write(_checked_path(path)) as stream:
         for part in (_PREFIX.pack(_MAGIC, VERSION, len(text)), text, *parts):
             digest.update(part)

@@ -33,18 +33,22 @@ def tree_by_ticks(
         found = solve(ticks.values)
         total = total + ticks.real(found)
         tree = dijkstra(real.topology.forward, real.by_tail, sources, monitor, price=total)
-        if last or (lengths.whole and ticks.unit == 1) or _is_certified(real, tree.dist):
+        if (
+            last
+            or (lengths.whole and ticks.unit == 1)
+            or _is_certified(real, tree.dist, lengths.largest)
+        ):
             break
         lengths = _left_over(lengths, ticks, found)
         monitor.count("refinements")
     return tree
 
 
-def _is_certified(lengths: Lengths, dist: Floats) -> bool:
+def _is_certified(lengths: Lengths, dist: Floats, largest: float) -> bool:
     """No path gains more than what its vertices could each gain by one arc."""
     topology, best, reached = lengths.topology, dist.copy(), dist < np.inf
     np.minimum.at(best, topology.head, dist[topology.tail] + lengths.values)
-    scale = max(lengths.largest, np.abs(dist[reached]).max(initial=0))
+    scale = max(largest, np.abs(dist[reached]).max(initial=0))
     gain = (dist[reached] - best[reached]).sum()
     return bool(gain <= (0 if lengths.whole else _ERROR_ALLOWED * scale))
 

@@ -65,7 +65,8 @@ class Partition:
         hole follows as a hole of its own. `all_ports` joins the holes of each piece.
     """
 
-    def __init__(self, topology: Topology, pieces: list[Piece], kept: Bools) -> None:
+    def __init__(self, topology: Topology, pieces: list[Piece], r: int, kept: Bools) -> None:
+        self.recipe = r, indices(np.flatnonzero(kept))
         self.pieces, self.cache = pieces, Cache()
         self.first_copy = offsets([piece.size for piece in pieces])
         vertex = np.concatenate([piece.vertex[: piece.size] for piece in pieces])
@@ -146,7 +147,7 @@ def partition_of(topology: Topology, r: int, keep: Ints, monitor: Monitor) -> Pa
         report = monitor.tally(int(start.hole_start[0]))
         marked = kept if len(keep) else None
         pieces = divide(start, r, marked, lambda piece: report(int(piece.hole_start[0])))
-        partition = Partition(topology, pieces, kept)
+        partition = Partition(topology, pieces, r, kept)
     topology.cache["partition"] = key, partition
     return partition
 

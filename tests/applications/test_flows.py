@@ -108,3 +108,24 @@ def test_an_odd_cycle_is_named():
     with pytest.raises(px.InputError, match="odd cycle of 1"):
         px.perfect_matching(px.Graph([0, 1], [1, 1]))
     assert len(px.perfect_matching(px.Graph([], []))) == 0
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("huge", [2**53 - 1, 1e30])
+def test_huge_bounds_cost_no_precision(method, huge):
+    g = px.Graph([0, 0, 1], [1, 2, 2], [1, 1, huge])
+    assert list(px.feasible_flow(g, [2, 0, -2], lower=[0, -huge, 0], method=method)) == [1, 1, 1]
+    with pytest.raises(px.InfeasibleError):
+        px.feasible_flow(
+            g.with_lengths([10**13, 0, huge]), [10**13 + 1, 0, -(10**13) - 1], method=method
+        )
+    one = px.feasible_flow(px.Graph([0], [1], [5.5]), [0.1, -0.1], lower=-huge, method=method)
+    assert one == pytest.approx([0.1], rel=1e-11)
+
+
+def test_amounts_that_balance_but_for_rounding_are_feasible():
+    flow = px.feasible_flow(px.Graph([0, 0, 1], [1, 1, 0], [1, 1, 0.3]), lower=[0.1, 0.2, 0])
+    assert flow == pytest.approx([0.1, 0.2, 0.3])
+    assert px.feasible_flow(
+        px.Graph([0, 1], [2, 2]), np.float32([0.1, 0.2, -0.3])
+    ) == pytest.approx([0.1, 0.2], rel=1e-5)

@@ -99,3 +99,22 @@ def test_bad_input():
     with pytest.raises(px.NotPlanarError):
         px.tutte_embedding(px.Graph(*np.triu_indices(5, 1)))
     assert px.tutte_embedding(px.Graph([], [])).shape == (0, 2)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_the_scale_of_weights_and_positions_does_not_matter(scale):
+    wheel, corners = (
+        px.Graph([0, 1, 2, 3, 3, 3], [1, 2, 0, 0, 1, 2]),
+        np.array([[0, 0], [3, 0], [0, 3]]),
+    )
+    points = px.tutte_embedding(
+        wheel, boundary=[0, 1, 2], positions=scale * corners, weights=[scale] * 6
+    )
+    np.testing.assert_allclose(points[3] / scale, 1)
+
+
+def test_weights_that_cut_the_middle_off_from_the_boundary_are_named():
+    g = px.generators.grid(60)
+    radius = np.abs(g.coords - 29.5).max(axis=1)
+    with pytest.raises(px.InputError, match="weights"):
+        px.tutte_embedding(g, weights=np.where(radius[g.head] > radius[g.tail], 10, 1))

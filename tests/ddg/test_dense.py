@@ -18,7 +18,7 @@ WAYS += [{"method": method} for method in _SEARCHES if method != "fr-bellman-for
 
 
 def inner(dense):
-    return dense._built(dense._lengths, Monitor())[0]
+    return dense._latest[1]
 
 
 @settings(max_examples=40)

@@ -145,3 +145,10 @@ def test_errors_survive_pickling(error, proof):
     assert isinstance(copy, px.PlanarXPError)
     assert (type(copy), str(copy)) == (type(error), str(error))
     assert np.array_equal(getattr(copy, proof), getattr(error, proof))
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_mesh_lengths_neither_overflow_nor_vanish(scale):
+    np.testing.assert_allclose(
+        px.Graph.from_mesh(scale * np.eye(3), [[0, 1, 2]]).length / scale, 2**0.5
+    )

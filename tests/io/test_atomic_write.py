@@ -5,7 +5,7 @@ import stat
 
 import pytest
 
-from planar_xp.io.atomic import atomic_write
+from planar_xp.atomic import atomic_write
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 

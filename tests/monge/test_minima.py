@@ -116,3 +116,14 @@ def test_bad_input():
         with pytest.raises(px.InputError, match=name):
             call()
     assert px.monge.column_minima(np.zeros((3, 2, 0))).values.shape == (3, 0)
+
+
+@pytest.mark.parametrize("method", ["batched", "smawk"])
+def test_offsets_are_neither_rounded_nor_overflowed(method):
+    matrix = np.float32([[0, 1], [1, 0]])
+    assert list(px.monge.column_minima(matrix, offsets=[2**24 + 1, 2**24], method=method).rows) == [
+        0,
+        1,
+    ]
+    with pytest.raises(px.InputError, match="overflow"):
+        px.monge.column_minima([[2**62], [0]], offsets=[2**62, 0], method=method)

@@ -85,3 +85,14 @@ def test_errors_and_empty_input(method):
             px.Graph([0, 1], [1, 2], [2**52, 2**52 + 1]), [0], method=method
         )
     assert px.multiple_source_distances(grid, [], [1], method=method).shape == (0, 1)
+
+
+@both
+@pytest.mark.parametrize("forward, backward", [(3e-13, 1.0), (3, 2**50)])
+def test_short_arcs_add_up_beside_very_many_long_ones(method, forward, backward):
+    step = np.arange(100_000)
+    g = px.Graph(
+        np.r_[step, step + 1], np.r_[step + 1, step], np.repeat([forward, backward], len(step))
+    )
+    found = px.multiple_source_distances(g, [0], [len(step)], method=method)
+    assert found[0, 0] == pytest.approx(forward * len(step), rel=1e-9, abs=0)

@@ -138,3 +138,9 @@ def test_feasible_prices(method, seed):
         answers.assert_negative_cycle(g, caught.value.arcs)
     else:
         assert np.array_equal(px.feasible_prices(g, method=method), expected)
+
+
+@pytest.mark.parametrize("back, long", [(-2, 1e20), (-1.5001, 1e14)])
+def test_a_long_arc_hides_no_negative_cycle(method, back, long):
+    with pytest.raises(px.NegativeCycleError):
+        dist(graph((0, 1, 1.5), (1, 0, back), (0, 2, long)), method)

@@ -150,3 +150,10 @@ def test_small_integers_are_held_in_float32_only_where_that_is_exact(target):
         assert oracle.stats["factor_bytes"] == itemsize * oracle._factor.plan.factor_entries
         for found in oracle.distances([0])[0, 1:], oracle.pairs(0 * step, step + 1):
             np.testing.assert_array_equal(px.to_numpy(found), longest * (step + 1.0), strict=True)
+
+
+@pytest.mark.parametrize("dtype, back", [("f8", -1 - 1e-13), ("f4", -1 - 2e-7)])
+def test_lifting_one_cycle_leaves_the_other_arcs_alone(dtype, back):
+    length = np.append(np.tile([1, -1], 5000), back).astype(dtype)
+    g = px.Graph(np.r_[:10_000, 1], np.r_[1:10_001, 0], length)
+    assert abs(px.DistanceOracle(g).pairs([2], [10_000])[0]) < 1e-9

@@ -78,9 +78,11 @@ def test_a_graph_that_is_not_planar_is_refused(method):
 @pytest.mark.parametrize("method", PLANAR)
 def test_integers_too_many_for_one_grid_are_refined(method):
     g = px.generators.grid(24)
-    walls = np.random.default_rng(0).random(len(g.tail)) < 0.1
-    g = g.with_lengths(np.where(walls, 2**52, g.length % 7))
-    g = px.generators.repriced(g) if method in RECURSIVE else g
+    huge = np.random.default_rng(0).integers(2**51, size=g.n)
+    walls = np.where(huge[g.tail] % 10 == 0, 2**52, 0)
+    g = g.with_lengths(
+        g.length % 7 + (huge[g.tail] - huge[g.head] if method in RECURSIVE else walls)
+    )
     options = {"base_size": 100} if method in RECURSIVE else {}
     result = px.shortest_paths(g, 0, method=method, **options)
     answers.assert_certified(g, 0, result)
