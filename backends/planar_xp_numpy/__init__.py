@@ -11,7 +11,7 @@ from planar_xp.compiling import Numbers
 from .kernels import RINGS, NumpyKernels
 
 # A batch of this size stays in cache between its kernels.
-_CACHED_ENTRIES = 1 << 18
+_CACHED_ENTRIES = 1 << 19
 
 
 class _NumpyBackend(Backend):
