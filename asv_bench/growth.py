@@ -27,7 +27,7 @@ PATIENCE = 15
 
 
 def measure(name: str, family: str, side: int) -> tuple[float, float]:
-    """The least seconds of the runs that start within a second, and the peak in GB."""
+    """The least seconds of up to five runs that start within six, and the peak in GB."""
     if name in TOOLS:
         toolkit = Toolkit()
         toolkit.setup(family, side)
@@ -36,7 +36,7 @@ def measure(name: str, family: str, side: int) -> tuple[float, float]:
         px.shortest_paths(graph(family, 4 * SMALL), 0, method=name)
         job, arguments = solve, (graph(family, side), name)
     seconds: list[float] = []
-    while sum(seconds) < 1:
+    while sum(seconds) < 6 and len(seconds) < 5:
         start = time.perf_counter()
         job(*arguments)
         seconds.append(time.perf_counter() - start)

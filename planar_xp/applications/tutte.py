@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..backend.protocol import Backend
 from ..backend.registry import resolve
-from ..compiling import Floats, Ints, gathered, indices
+from ..compiling import Floats, Ints, filled, gathered, indices
 from ..embedding.edges import edges_of, sum_by_dart
 from ..embedding.embed import embedding_of
 from ..embedding.rotation import Rotation, cycle_from, cycles_of, reversed_darts
@@ -103,6 +103,17 @@ def _pulls(topology: Topology, weights: Any) -> Floats:
     return np.where(pull > 0, pull, pull.reshape(-1, 2)[:, ::-1].ravel())
 
 
+def _inner_vertices(topology: Topology, boundary: Ints) -> Ints:
+    """Strip by strip if there are coordinates: neighbours close in memory are quicker to plan."""
+    is_inner = np.ones(topology.n, bool)
+    is_inner[boundary] = False
+    inner = np.flatnonzero(is_inner)
+    if topology.coords is None:
+        return inner
+    x, y = _normalised(topology.coords[:, :2] / 2)[inner].T
+    return inner[np.argsort(4 * np.floor(y * topology.n**0.5 / 8) + x)]
+
+
 def _balanced(
     topology: Topology,
     tail: Ints,
@@ -114,19 +125,24 @@ def _balanced(
     """Each inner vertex at the weighted mean of its neighbours."""
     from scipy import sparse
 
-    n, points, free = topology.n, np.zeros((topology.n, 2)), np.ones(topology.n, bool)
-    points[boundary.vertices], free[boundary.vertices] = _normalised(boundary.positions), False
-    pulled = sparse.csr_array((pull, (reversed_darts(tail), tail)), shape=(n, n))[free]
-    matrix = sparse.diags_array(pulled.sum(axis=1), format="csr") - pulled[:, free]
-    coords = None if topology.coords is None else topology.coords[free]
+    n, inner, head = topology.n, _inner_vertices(topology, boundary.vertices), reversed_darts(tail)
+    points, unknown, k = np.zeros((n, 2)), filled(n), len(inner)
+    points[boundary.vertices], unknown[inner] = _normalised(boundary.positions), np.arange(k)
+    row, column, diagonal = gathered(unknown, head), gathered(unknown, tail), unknown[inner]
+    free, pinned = (row >= 0) & (column >= 0), np.flatnonzero((row >= 0) & (column < 0))
+    entries = np.append(-pull[free], np.bincount(head, pull, n)[inner])
+    places = np.append(row[free], diagonal), np.append(column[free], diagonal)
+    matrix, rhs = sparse.csr_array((entries, places), shape=(k, k)), np.zeros((k, 2))
+    np.add.at(rhs, row[pinned], pull[pinned, None] * points[tail[pinned]])
+    coords = None if topology.coords is None else topology.coords[inner]
     try:
-        found = solve(matrix, pulled @ points, coords=coords, backend=backend, progress=progress)
+        found = solve(matrix, rhs, coords=coords, backend=backend, progress=progress)
     except InputError as error:
         raise InputError(
             "weights pull some vertices together so much harder than towards the boundary that "
             "floating point cannot place them"
         ) from error
-    points[free] = (
+    points[inner] = (
         to_numpy(found) * np.ptp(boundary.positions, axis=0).max() + boundary.positions[0]
     )
     points[boundary.vertices] = boundary.positions

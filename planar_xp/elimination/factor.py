@@ -9,7 +9,7 @@ import numpy as np
 from ..backend.array_kernels import kernels_of
 from ..backend.protocol import Backend, Entries, Kernels, Updates
 from ..backend.semiring import Semiring
-from ..compiling import Floats
+from ..compiling import Floats, gathered
 from ..graph.arrays import Array, to_numpy
 from ..monitor import Monitor
 from ..threads import run_all, thread_count
@@ -97,8 +97,8 @@ class Factor:
 
     def _entries(self, values: Floats) -> Array:
         wiring = self.plan.wiring
-        entries = np.full(len(wiring.cells), self.semiring.zero)
-        getattr(np, self.semiring.add).at(entries, wiring.cell_of, values)
+        entries, (arcs, cells) = gathered(values, wiring.arcs), wiring.parallel
+        getattr(np, self.semiring.add).at(entries, cells, values[arcs])
         return self.backend.upload(entries.astype(self.dtype, copy=False))
 
     def _eliminate(self, levels: list[list[Batch]], values: Array, monitor: Monitor) -> None:

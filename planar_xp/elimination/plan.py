@@ -66,13 +66,15 @@ class Wiring(NamedTuple):
 
     `place` runs beside `Fronts.boundary` and gives each vertex's row in the padded parent.
     `maps` holds the inverse: for each child of a front, its row for each row of the front.
-    Arcs go to `cells` of the factor, parallel arcs to the same one: arc a to cells[cell_of[a]].
+    Arc arcs[k] goes to cells[k] of the factor. The rows of `parallel` are the further arcs, and
+    the k of each.
     """
 
     place: Ints
     maps: Ints
     cells: Ints
-    cell_of: Ints
+    arcs: Ints
+    parallel: Ints
 
 
 class Estimate(NamedTuple):
@@ -192,14 +194,16 @@ class Plan:
         require_memory("the elimination plan", 4 * self.map_entries + 40 * len(tail))
         owner = np.minimum(gathered(self.front_of, tail), gathered(self.front_of, head))
         first_arc, arcs = bucket_sort(owner, len(self.members))
-        cell, cell_of = np.empty(len(tail), np.int64), filled(len(tail))
-        wiring = Wiring(filled(len(self.fronts.boundary)), filled(self.map_entries), cell, cell_of)
+        place, maps = filled(len(self.fronts.boundary)), filled(self.map_entries)
+        cell = np.empty(len(tail), np.int64)
+        wiring = Wiring(place, maps, cell, arcs, filled((2, 0)))
         _wire(self.fronts, self.layout, wiring, first_arc, arcs, tail, head, filled(self.n))
         order = np.argsort(cell)
-        cell = cell[order]
+        cell, arcs = cell[order], arcs[order]
         is_new = np.diff(cell, prepend=-1) != 0
-        cell_of[arcs[order]] = np.cumsum(is_new, dtype=np.int32) - 1
-        return wiring._replace(cells=cell[is_new])
+        again = np.flatnonzero(~is_new)
+        parallel = np.stack([arcs[again], again - np.arange(1, len(again) + 1)])
+        return Wiring(place, maps, cell[is_new], arcs[is_new], parallel)
 
     def pivot_row(self) -> Ints:
         """Where each vertex stands among all padded pivots, in the order of elimination."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Ints, filled, in_place, inlined, inner
+from ..compiling import Ints, filled, in_place, inlined, inner, prefetch
 from ..graph.topology import Adjacency, bucket_sort
 from .rotation import Rotation, dart_adjacency
 
@@ -82,6 +82,11 @@ def _orient(graph: Adjacency, tree: _Oriented, number: Ints, cursor: Ints, end: 
                     graph.first_out[head + 1],
                     v + 1,
                 )
+                # The search will turn to these neighbours soon, wherever they lie in memory.
+                for i in range(cursor[v], end[v]):
+                    prefetch(number, graph.head[i])
+                    prefetch(graph.head, graph.first_out[graph.head[i]])
+                    prefetch(graph.arc, graph.first_out[graph.head[i]])
             edges += 1
 
 

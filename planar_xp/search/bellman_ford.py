@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Ints, Numbers, filled, gathered, in_place, inlined, prefetch, signed
+from ..compiling import Floats, Ints, Numbers, in_place, inlined, prefetch, signed
 from ..errors import NegativeCycleError
 from ..graph.lengths import Lengths, sum_rounded_up
 from ..graph.ticks import UNREACHED
@@ -18,8 +18,8 @@ from ..monitor import Monitor
 from .tree import Tree, arcs_down_to
 
 _ARCS_PER_SLICE = 1 << 22
-_NEXT, _PREVIOUS, _DEPTH, _QUEUED = range(4)
-_DETACHED = 0
+_NEXT, _PREVIOUS, _STATE, _PARENT = range(4)
+_QUEUED, _LEVEL = 1, 2
 _FRONT, _WAITING, _SCANS, _ARCS, _ROUNDED = range(5)
 _LOOKAHEAD = 4
 
@@ -27,11 +27,12 @@ _LOOKAHEAD = 4
 class _Labels(NamedTuple):
     """The tree is a circular list in preorder through an extra root n, of depth 1.
 
-    `node` has a row per vertex, so that its fields share a cache line. `queue` is a ring.
+    `node` has a row per vertex, so that its fields share a cache line. The state is _LEVEL times
+    the depth, which is 0 outside the tree, plus _QUEUED if so. The parent is a position in the
+    adjacency, plus 1. `queue` is a ring.
     """
 
     dist: Floats
-    parent: Ints
     node: Ints
     queue: Ints
     counters: Ints
@@ -42,9 +43,9 @@ def _detach_subtree(node: Ints, v: np.uint32, u: np.uint32) -> bool:
     """Unlink v and its descendants. Returns whether u is among them."""
     x = np.uint32(node[v, _NEXT])
     found = u == v
-    while node[x, _DEPTH] > node[v, _DEPTH]:
+    while node[x, _STATE] > node[v, _STATE] | _QUEUED:
         found |= x == u
-        node[x, _DEPTH] = _DETACHED
+        node[x, _STATE] &= _QUEUED
         x = np.uint32(node[x, _NEXT])
     before = np.uint32(node[v, _PREVIOUS])
     node[before, _NEXT], node[x, _PREVIOUS] = x, before
@@ -53,8 +54,10 @@ def _detach_subtree(node: Ints, v: np.uint32, u: np.uint32) -> bool:
 
 @inlined
 def _attach(node: Ints, v: np.uint32, u: np.uint32) -> None:
+    """Below u, which is being scanned, and marked as queued."""
     after = np.uint32(node[u, _NEXT])
-    node[v, _NEXT], node[v, _PREVIOUS], node[v, _DEPTH] = after, u, node[u, _DEPTH] + 1
+    node[v, _NEXT], node[v, _PREVIOUS] = after, u
+    node[v, _STATE] = node[u, _STATE] + _LEVEL + _QUEUED
     node[u, _NEXT] = node[after, _PREVIOUS] = v
 
 
@@ -73,15 +76,15 @@ def _look_ahead(adjacency: Adjacency, length: Numbers, labels: _Labels, front: i
 @in_place
 def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> int:
     """Scan until `until` arcs have been read in all. Returns the end of a cycle, or -1."""
-    dist, parent, node, queue, counters = labels
+    dist, node, queue, counters = labels
     front, waiting, scans, arcs = counters[_FRONT], counters[_WAITING], 0, counters[_ARCS]
     while waiting and arcs < until:
         if waiting > 3 * _LOOKAHEAD:
             _look_ahead(adjacency, length, labels, front)
         u = np.uint32(queue[front])
         front, waiting = front + 1 if front + 1 < len(queue) else 0, waiting - 1
-        node[u, _QUEUED] = 0
-        if node[u, _DEPTH] == _DETACHED:
+        node[u, _STATE] -= _QUEUED
+        if node[u, _STATE] < _LEVEL:
             continue
         first, end = np.uint32(adjacency.first_out[u]), np.uint32(adjacency.first_out[u + 1])
         scans, arcs, here = scans + 1, arcs + 1 + signed(end) - signed(first), dist[u]
@@ -89,7 +92,7 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
             v = np.uint32(adjacency.head[i])
             if here + length[i] > dist[v] or length[i] == np.inf:
                 continue
-            label, attached = sum_rounded_up(here, length[i]), node[v, _DEPTH] != _DETACHED
+            label, attached = sum_rounded_up(here, length[i]), node[v, _STATE] >= _LEVEL
             # Rounding can swallow an ancestor's gain, so a detached vertex accepts a tie.
             if label > dist[v] or (label == dist[v] and attached):
                 continue
@@ -97,26 +100,31 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
                 return signed(i)
             if label != here + length[i]:
                 counters[_ROUNDED] = 1
-            dist[v], parent[v] = label, i
-            _attach(node, v, u)
-            if not node[v, _QUEUED]:
+            dist[v], node[v, _PARENT] = label, signed(i) + 1
+            if not node[v, _STATE] & _QUEUED:
                 back = front + waiting
                 queue[back if back < len(queue) else back - len(queue)] = v
-                node[v, _QUEUED] = 1
                 waiting += 1
+            _attach(node, v, u)
     counters[_FRONT], counters[_WAITING], counters[_ARCS] = front, waiting, arcs
     counters[_SCANS] += scans
     return -1
 
 
 @in_place
-def _sum_along_tree(node: Ints, parent: Ints, length: Floats, dist: Floats, path: Floats) -> None:
+def _sum_along_tree(node: Ints, length: Floats, dist: Floats, path: Floats) -> None:
     """`path` holds the distances along the current root path, by depth."""
     v = node[len(dist), _NEXT]
     while v != len(dist):
-        depth = node[v, _DEPTH]
-        dist[v] = path[depth] = path[depth - 1] + length[parent[v]] if parent[v] >= 0 else 0.0
+        depth, parent = node[v, _STATE] // _LEVEL, node[v, _PARENT] - 1
+        dist[v] = path[depth] = path[depth - 1] + length[parent] if parent >= 0 else 0.0
         v = node[v, _NEXT]
+
+
+@in_place
+def _list_parents(node: Ints, arc: Ints, parent_arc: Ints) -> None:
+    for v in range(len(parent_arc)):
+        parent_arc[v] = arc[np.uint32(node[v, _PARENT] - 1)] if node[v, _PARENT] else -1
 
 
 class BellmanFord:
@@ -131,11 +139,10 @@ class BellmanFord:
         node, queue, dist = np.zeros((n + 1, 4), np.int32), np.empty(n, np.int32), np.full(n, far)
         ring = np.append(sources, n)
         node[ring, _NEXT], node[ring, _PREVIOUS] = np.roll(ring, -1), np.roll(ring, 1)
-        node[n, _DEPTH], node[sources, _DEPTH] = 1, 2
-        node[sources, _QUEUED], dist[sources] = 1, 0
+        node[n, _STATE], node[sources, _STATE], dist[sources] = _LEVEL, 2 * _LEVEL + _QUEUED, 0
         queue[: len(sources)] = sources
         counters = np.array([0, len(sources), 0, 0, 0], np.int64)
-        self._labels = _Labels(dist, filled(n), node, queue, counters)
+        self._labels = _Labels(dist, node, queue, counters)
 
     def run(self, monitor: Monitor, budget: float = math.inf) -> bool:
         """Read about `budget` more arcs. Returns whether the search has finished."""
@@ -159,14 +166,20 @@ class BellmanFord:
 
     def tree(self, real: Lengths) -> Tree:
         """The finished tree, with the `real` lengths summed along it."""
-        dist, parent, node = self._labels[:3]
+        dist, node = self._labels[:2]
         if self._labels.counters[_ROUNDED] or real is not self._lengths:
-            _sum_along_tree(node, parent, real.by_tail, dist, np.empty(len(dist) + 2))
-        return Tree(dist, gathered(real.topology.forward.arc, parent))
+            _sum_along_tree(node, real.by_tail, dist, np.empty(len(dist) + 2))
+        return Tree(dist, self._parent_arcs())
+
+    def _parent_arcs(self) -> Ints:
+        topology = self._lengths.topology
+        parent_arc = np.empty(topology.n, np.int32)
+        _list_parents(self._labels.node, topology.forward.arc, parent_arc)
+        return parent_arc
 
     def _cycle(self, closing: int) -> Ints:
         topology = self._lengths.topology
-        parent_arc = gathered(topology.forward.arc, self._labels.parent)
+        parent_arc = self._parent_arcs()
         down = arcs_down_to(
             parent_arc, topology.tail, topology.tail[closing], topology.head[closing]
         )
