@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, in_place
+from ..compiling import Floats, Ints, filled, in_place, prefetch
 from ..graph.topology import Adjacency, Topology, adjacency
 
 
@@ -21,6 +21,8 @@ def _merge_parallels(upward: Adjacency, arc_tail: Ints, edges: Edges, latest: In
     for u in range(len(latest)):
         own = darts
         for i in range(upward.first_out[u], upward.first_out[u + 1]):
+            prefetch(arc_tail, upward.arc[min(i + 16, len(arc_tail) - 1)])
+            prefetch(edges.dart_of_arc, upward.arc[min(i + 16, len(arc_tail) - 1)])
             v, arc = upward.head[i], upward.arc[i]
             if v != u:
                 if latest[v] < own:

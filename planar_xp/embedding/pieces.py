@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, in_place, indices, inlined, inverse, signed
+from ..compiling import Bools, Ints, filled, in_place, indices, inlined, inverse, prefetch, signed
 from .rotation import Rotation, cycles_of
 
 
@@ -81,6 +81,7 @@ def _flood(twin: Ints, side: Bools, order: Ints, place: Ints, ends: Ints, rims: 
         front, rim = end, 0
         place[seed], order[end], end = end, seed, end + 1
         while front < end:
+            prefetch(twin, 3 * order[min(front + 8, end - 1)])
             for d in range(3 * order[front], 3 * order[front] + 3):
                 f = face_of(twin[d])
                 if f >= len(place) or side[f] != side[seed]:
@@ -97,6 +98,8 @@ def _glue(old: Piece, faces: Ints, place: Ints, first: int, new: Piece) -> int:
     """Fill `twin`, `dart` and `hole_start`, and return the number of holes."""
     twin, darts, holes = new.twin, 3 * len(faces), 0
     for k, f in enumerate(faces):
+        prefetch(old.twin, 3 * faces[min(k + 8, len(faces) - 1)])
+        prefetch(old.dart, 3 * faces[min(k + 8, len(faces) - 1)])
         for side in range(3):
             across = old.twin[3 * f + side]
             g = face_of(across)

@@ -1,6 +1,7 @@
 """`shortest_paths` and `feasible_prices`."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,12 +33,15 @@ class ShortestPaths:
     """
 
     dist: NDArray[np.float64]
-    parent_arc: NDArray[np.int64]
     method: str
     stats: dict[str, float]
     _parent_arc: Ints = field(repr=False)
     _tail: Ints = field(repr=False)
     _source: int = field(repr=False)
+
+    @cached_property
+    def parent_arc(self) -> NDArray[np.int64]:
+        return self._parent_arc.astype(np.int64)
 
     def path(self, v: int) -> NDArray[np.int64]:
         """The vertices from the source to `v`, or none if `v` cannot be reached."""
@@ -101,8 +105,7 @@ def shortest_paths(
     (dist, parent_arc), method = solve_tree(
         g._lengths, indices([source]), method, resolve(backend, g._origin), monitor, **options
     )
-    public = parent_arc.astype(np.int64)
-    return ShortestPaths(dist, public, method, monitor.stats, parent_arc, g._topology.tail, source)
+    return ShortestPaths(dist, method, monitor.stats, parent_arc, g._topology.tail, source)
 
 
 def feasible_prices(

@@ -172,8 +172,8 @@ class BellmanFord:
         return Tree(dist, self._parent_arcs())
 
     def _parent_arcs(self) -> Ints:
-        topology = self._lengths.topology
-        parent_arc = np.empty(topology.n, np.int32)
+        """Once the search has ended, the queue's memory is free to hold them."""
+        topology, parent_arc = self._lengths.topology, self._labels.queue
         _list_parents(self._labels.node, topology.forward.arc, parent_arc)
         return parent_arc
 

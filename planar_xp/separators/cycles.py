@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, in_place, inlined
+from ..compiling import Bools, Ints, filled, in_place, inlined, prefetch
 from ..embedding.pieces import Piece, face_of, following
 
 # A fundamental cycle of more than this many times √n edges is shortened.
@@ -35,6 +35,10 @@ def _breadth_first(piece: Piece, root_dart: int, depth: Ints, in_tree: Bools, qu
     tail, twin = piece.tail, piece.twin
     queue[0], depth[tail[root_dart]], end = root_dart, 0, 1
     for front in range(len(depth)):
+        if front + 8 < end:
+            prefetch(twin, queue[front + 8])
+            prefetch(tail, twin[queue[front + 4]])
+            prefetch(twin, twin[queue[front + 4]])
         d = start = queue[front]
         deeper = depth[tail[start]] + 1
         while True:
