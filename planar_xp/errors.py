@@ -72,7 +72,7 @@ class InfeasibleError(PlanarXPError):
         return str(self.args[0])
 
 
-class TooLargeError(PlanarXPError):
+class TooLargeError(MemoryError, PlanarXPError):
     """The work would not fit in memory.
 
     Attributes

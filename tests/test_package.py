@@ -52,7 +52,7 @@ def test_docstring_examples(name, tmp_path, monkeypatch):
 )
 def test_code_in_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text, names = page.read_text(encoding="utf-8"), {"px": px, "np": np}
+    text, names = page.read_text(encoding="utf-8"), {}
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(block, names)
     for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):

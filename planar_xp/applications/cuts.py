@@ -62,13 +62,20 @@ def _terminals(name: str, given: Any, n: int) -> Bools:
     return chosen
 
 
+def _named(topology: Topology, v: Any) -> str:
+    """As the user knows it: by its label, if it has one."""
+    return str(v if topology.labels is None else topology.labels[v])
+
+
 def _check_capacities(lengths: Lengths) -> None:
+    topology = lengths.topology
     if lengths.has_negative:
         arc = int(np.argmin(lengths.values))
+        u, v = _named(topology, topology.tail[arc]), _named(topology, topology.head[arc])
         raise InputError(
-            f"length[{arc}] is {lengths.values[arc]:g}, but a capacity cannot be negative"
+            f"length: the capacity from vertex {u} to {v} is negative, {lengths.values[arc]:g}"
         )
-    by_dart, tail = sum_by_dart(lengths.topology, lengths.values), edges_of(lengths.topology).tail
+    by_dart, tail = sum_by_dart(topology, lengths.values), edges_of(topology).tail
     forward, backward = by_dart[::2], by_dart[1::2]
     tolerance = 0 if lengths.whole else lengths.tolerance
     unequal = np.flatnonzero(
@@ -76,9 +83,11 @@ def _check_capacities(lengths: Lengths) -> None:
     )
     if len(unequal):
         e = unequal[0]
+        u, v = _named(topology, tail[2 * e]), _named(topology, tail[2 * e + 1])
         raise InputError(
-            f"length: the capacity from vertex {tail[2 * e]} to {tail[2 * e + 1]} is "
-            f"{forward[e]:g}, but back it is {backward[e]:g}; a cut needs an undirected graph"
+            f"length: the capacity from vertex {u} to {v} is "
+            f"{forward[e]:g}, but back it is {backward[e]:g}; a cut needs an undirected "
+            "graph (Graph.undirected, or --undirected for a file)"
         )
 
 
@@ -186,9 +195,8 @@ def min_cut(
     lengths, monitor = checked_graph(g)._lengths, Monitor(progress)
     source, sink = _terminals("s", s, g.n), _terminals("t", t, g.n)
     if (source & sink).any():
-        raise InputError(
-            f"s and t must be disjoint, but both hold vertex {(source & sink).argmax()}"
-        )
+        both = _named(lengths.topology, (source & sink).argmax())
+        raise InputError(f"s and t must be disjoint, but both hold vertex {both}")
     search: Callable[[Annulus], Reif] = partial(reif, monitor=monitor)
     if checks.choice("method", method, CUT_METHODS) == "fr-dijkstra":
         search = partial(coarse_then_fine, r=piece_size(g.n, 3, r), monitor=monitor)

@@ -17,7 +17,8 @@ from ..threads import thread_count
 from . import options
 
 SIDE = 512
-_WARM_UP_SIDE = 40
+# Large enough to be ordered in the same way as the terrain.
+_WARM_UP_SIDE = 110
 _SOURCES = 32
 _SCIPY_SOURCES = 2
 # What `generators.terrain` gives back per unit of descent. As a price, it leaves no arc negative.

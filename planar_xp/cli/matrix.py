@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO, TypeAlias, TypeVar
+from typing import BinaryIO, TypeAlias
 
 import click
 import numpy as np
@@ -21,7 +21,6 @@ from .ids import chosen_vertices, cycles_in_ids, labels_of
 from .output import label_cells, number_cells, open_output, require_csv_name, write_all, write_rows
 from .table_rows import block_height, table_rows
 
-T = TypeVar("T")
 Writer: TypeAlias = Callable[[Numbers, Numbers, Iterator[Floats]], None]
 
 
@@ -57,7 +56,7 @@ def matrix(
     progress = options.show_progress()
     with ExitStack() as stack:
         write, on_terminal = _open_table(stack, output, [file.path, source_file, target_file])
-        client = None if scheduler is None else _enter_extra(stack, connected(scheduler))
+        client = None if scheduler is None else stack.enter_context(connected(scheduler))
         graph, encoding = file.read(), file.options["encoding"]
         sources = chosen_vertices(graph, "--source", source, source_file, encoding)
         targets = chosen_vertices(graph, "--target", target, target_file, encoding)
@@ -80,17 +79,10 @@ def matrix(
                 )
 
 
-def _enter_extra(stack: ExitStack, context: AbstractContextManager[T]) -> T:
-    try:
-        return stack.enter_context(context)
-    except ImportError as error:
-        raise click.ClickException(str(error)) from error
-
-
 def _open_table(stack: ExitStack, output: str, inputs: list[str | None]) -> tuple[Writer, bool]:
     """How to write the table to `output`, and whether that is a terminal."""
     if output.lower().rstrip("/" + os.sep).endswith(".zarr"):
-        return partial(_write_zarr, _enter_extra(stack, _open_zarr(output))), False
+        return partial(_write_zarr, stack.enter_context(_open_zarr(output))), False
     as_npy = output.lower().endswith(".npy")
     if not as_npy:
         require_csv_name(output)

@@ -72,12 +72,9 @@ def _explained(error: BaseException) -> tuple[str, int] | None:
             return "terminated", 128 + error.args[0]
         case BrokenPipeError():
             return "the output was closed before its end (broken pipe)", _BROKEN_PIPE
-        case MemoryError():
+        case MemoryError() if not isinstance(error, PlanarXPError):
             return f"out of memory. {error}".strip(), _FAILED
         case PlanarXPError() | OSError():
-            return str(error), _FAILED
-        case ImportError() if isinstance(error.__cause__, ImportError):
-            # A missing extra, which the message names.
             return str(error), _FAILED
         case SystemError() if error.__cause__ is not None:
             # Numba wraps what a signal handler raises while compiled code returns.

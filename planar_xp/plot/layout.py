@@ -27,7 +27,9 @@ def layout_of(g: Graph, positions: ArrayLike | None) -> Layout:
         return Layout(np.zeros((0, 2)))
     if points is None:
         if embedding_if_any(g._topology) is None:
-            raise InputError("the graph has no coordinates and is not planar, so it has no layout")
+            raise InputError(
+                "the graph has no coordinates and is not planar; give it coords to draw it"
+            )
         return Layout(tutte_embedding(g, backend="numpy"))
     if points.shape[1] == 2:
         return Layout(points, lattice=_lattice(g, points))

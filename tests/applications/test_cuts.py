@@ -138,4 +138,4 @@ def test_the_command(tmp_path, capfd):
     assert run("--undirected") == (0, edges, "cut of 2 edge(s), capacity 3\n")
     assert "c,target\nd,source" in run("--undirected", "--sides")[1]
     status, _, message = run()
-    assert status == 1 and "undirected" in message
+    assert status == 1 and "vertex a to b" in message and "--undirected" in message
