@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..compiling import Bools, Floats, indices
 from ..embedding.edges import edges_of, sum_by_dart
 from ..embedding.embed import embedding_if_any, embedding_of
+from ..embedding.rotation import side_of
 from ..errors import InputError
 from ..graph import checks
 from ..graph.components import components
@@ -128,8 +129,7 @@ def _least_side(
     def side_without(edges: Any) -> Bools:
         joined = np.ones(len(u), bool)
         joined[edges] = False
-        part = components(topology.n, u[joined | within], v[joined | within])
-        return part == part[source.argmax()]
+        return side_of(topology.n, tail, joined | within, int(source.argmax()))
 
     def worth(side: Bools) -> float:
         return math.fsum(capacity[side[u] != side[v]])

@@ -10,7 +10,7 @@ from ..backend.registry import resolve
 from ..compiling import Bools, Floats, Ints, filled, gathered, in_place, indices
 from ..embedding.edges import edges_of, sum_by_dart
 from ..embedding.embed import embedding_of
-from ..embedding.rotation import Rotation, dart_adjacency, dual_of, reversed_darts
+from ..embedding.rotation import Rotation, dart_adjacency, dual_of, reversed_darts, side_of
 from ..errors import InfeasibleError, InputError, NegativeCycleError
 from ..graph import checks
 from ..graph.components import components
@@ -62,8 +62,7 @@ def _overfull(rotation: Rotation, cycle: Ints) -> Bools:
     """The side of a dual cycle that its darts leave."""
     joined = np.ones(len(rotation.tail) // 2, bool)
     joined[cycle >> 1] = False
-    part = components(rotation.n, rotation.tail[::2][joined], rotation.tail[1::2][joined])
-    return part == part[rotation.tail[cycle[0]]]
+    return side_of(rotation.n, rotation.tail, joined, rotation.tail[cycle[0]])
 
 
 def net_flow(
@@ -183,7 +182,7 @@ def feasible_flow(
         if np.abs(excess).sum() + 2 * np.abs(flow).sum() >= checks.EXACT_LIMIT:
             raise inexact_error()
         tolerance = 0.0
-    back = sum_by_dart(topology, flow - least).reshape(-1, 2)[:, ::-1].ravel()
+    back = reversed_darts(sum_by_dart(topology, flow - least))
     most, left = sum_by_dart(topology, capacity - flow) + back, excess - _outflow(topology, flow)
     scale = max(np.abs(x).max(initial=0) for x in (flow, excess))
     chosen, monitor = resolve(backend, g._origin), Monitor(progress)

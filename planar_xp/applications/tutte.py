@@ -11,7 +11,14 @@ from ..backend.registry import resolve
 from ..compiling import Floats, Ints, filled, gathered, indices
 from ..embedding.edges import edges_of, sum_by_dart
 from ..embedding.embed import embedding_of
-from ..embedding.rotation import Rotation, cycle_from, cycles_of, reversed_darts
+from ..embedding.rotation import (
+    Rotation,
+    cycle_from,
+    cycles_of,
+    dart_keys,
+    reversed_darts,
+    side_keys,
+)
 from ..errors import InputError
 from ..graph import checks
 from ..graph.arrays import Array, to_numpy
@@ -36,10 +43,9 @@ def _default_boundary(topology: Topology, rotation: Rotation) -> Ints:
     faces = cycles_of(rotation.after)
     size = np.diff(faces.first).astype(np.int64)
     if topology.faces is not None and len(size):
-        corners, n = topology.faces.astype(np.int64), topology.n
-        used = np.sort((corners * n + np.roll(corners, -1, axis=1)).ravel())
-        first = faces.member[faces.first[:-1]]
-        key = rotation.tail[first].astype(np.int64) * n + rotation.tail[first ^ 1]
+        # The -1 is found for no dart, and keeps the list from being empty.
+        used = np.sort(np.append(side_keys(topology.n, topology.faces)[0], -1))
+        key = dart_keys(topology.n, rotation.tail)[faces.member[faces.first[:-1]]]
         size += len(rotation.tail) * (used.take(np.searchsorted(used, key), mode="clip") != key)
     start = faces.member[faces.first[np.argmax(size)]] if len(size) else -1
     walk = rotation.tail[cycle_from(rotation.after, start)][::-1] if len(size) else indices(())
@@ -100,7 +106,7 @@ def _pulls(topology: Topology, weights: Any) -> Floats:
     if not ((values > 0) & (values < np.inf)).all():
         raise InputError("weights must be positive and finite")
     pull = sum_by_dart(topology, values / values.max(initial=0))
-    return np.where(pull > 0, pull, pull.reshape(-1, 2)[:, ::-1].ravel())
+    return np.where(pull > 0, pull, reversed_darts(pull))
 
 
 def _inner_vertices(topology: Topology, boundary: Ints) -> Ints:
@@ -222,8 +228,7 @@ def tutte_embedding(
         if _is_convex(rotation, outer, points):
             return points
     disc, outer = enclosed(n, tail, pinned.vertices)
-    known, wanted = (own.astype(np.int64) * n + reversed_darts(own) for own in (tail, disc.tail))
-    known = np.append(np.sort(known), -1)
+    known, wanted = np.append(np.sort(dart_keys(n, tail)), -1), dart_keys(n, disc.tail)
     added = disc.tail[known[np.searchsorted(known[:-1], wanted)] != wanted]
     usual = np.full(len(added), np.median(pull) if len(pull) else 1.0)
     points = _balanced(

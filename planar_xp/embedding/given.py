@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..compiling import Floats, Ints, filled, gathered, in_place, indices
-from .rotation import Rotation, dart_adjacency, from_cyclic_order, reversed_darts
+from .rotation import Rotation, dart_adjacency, dart_keys, from_cyclic_order, side_keys
 
 _SORTED_BY_INSERTION = 32
 
@@ -48,11 +48,9 @@ def _close_borders(after: Ints, before: Ints) -> None:
 
 def from_faces(n: int, tail: Ints, faces: Ints) -> Rotation | None:
     """None unless the faces are oriented alike, with at most two at an edge."""
-    u, v = faces.ravel().astype(np.int64), np.roll(faces, -1, axis=1).ravel()
-    face = np.flatnonzero(u != v) // faces.shape[1]
-    key = tail.astype(np.int64) * n + reversed_darts(tail)
+    (sides, face), key = side_keys(n, faces), dart_keys(n, tail)
     order = np.argsort(key)
-    darts = indices(order[np.searchsorted(key[order], (u * n + v)[u != v])])
+    darts = indices(order[np.searchsorted(key[order], sides)])
     if np.bincount(darts).max(initial=0) > 1:
         return None
     following = np.roll(darts, -1)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, in_place, indices
+from ..compiling import Bools, Ints, Numbers, filled, in_place, indices
 from ..graph.components import components
 from ..graph.topology import Adjacency, adjacency
 
@@ -33,11 +33,29 @@ class Cycles(NamedTuple):
         return len(self.first) - 1
 
 
-def reversed_darts(values: Ints) -> Ints:
+def reversed_darts(values: Numbers) -> Numbers:
     """values[d ^ 1] for every dart d."""
     result = np.empty_like(values)
     result[::2], result[1::2] = values[1::2], values[::2]
     return result
+
+
+def dart_keys(n: int, tail: Ints) -> Ints:
+    """A number for each dart that depends only on its ends."""
+    return tail.astype(np.int64) * n + reversed_darts(tail)
+
+
+def side_keys(n: int, faces: Ints) -> tuple[Ints, Ints]:
+    """The `dart_keys` of the sides of a mesh's faces, and the face of each. Padding has none."""
+    u, v = faces.ravel().astype(np.int64), np.roll(faces, -1, axis=1).ravel()
+    proper = np.flatnonzero(u != v)
+    return u[proper] * n + v[proper], proper // faces.shape[1]
+
+
+def side_of(n: int, tail: Ints, joined: Bools, v: int) -> Bools:
+    """The vertices that the `joined` edges connect to v."""
+    part = components(n, tail[::2][joined], tail[1::2][joined])
+    return part == part[v]
 
 
 def dart_adjacency(n: int, tail: Ints) -> Adjacency:

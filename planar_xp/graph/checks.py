@@ -1,6 +1,7 @@
 """The input gate. Compiled code checks no bounds, so all that reaches it passes here."""
 
 import operator
+import os
 from collections.abc import Collection
 from typing import Any
 
@@ -113,3 +114,9 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(options)}; not {value!r}")
     return value
+
+
+def file_name(name: str, value: Any) -> str:
+    if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
+        raise InputError(f"{name} must be the name of a file, not {value!r}")
+    return os.fsdecode(value)

@@ -85,9 +85,7 @@ def option(name: str) -> str:
 
 
 def checked_path(name: str, value: FilePath) -> Path:
-    if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
-        raise InputError(f"{name} must be the name of a file, not {value!r}")
-    return Path(os.fsdecode(value))
+    return Path(checks.file_name(name, value))
 
 
 def _check_encoding(encoding: str) -> None:

@@ -1,6 +1,7 @@
 """`multiple_source_distances`."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +11,7 @@ from ..compiling import Floats, Ints, filled, indices
 from ..ddg.regions import Region, shortest_arcs
 from ..embedding.edges import edges_of
 from ..embedding.embed import embedding_if_any, embedding_of, triangulation_of
-from ..embedding.pieces import split, whole
+from ..embedding.pieces import Piece, split, whole
 from ..errors import InputError
 from ..graph import checks
 from ..graph.graph import Graph, checked_graph
@@ -27,8 +28,11 @@ from .prices import reduced_from
 _METHODS: dict[str, Callable[..., Ints]] = {"parametric": parametric, "contraction": contraction}
 
 
-def _round_an_apex(topology: Topology, sources: Ints, ticks: Ints) -> Region:
-    """A region whose one hole has all sources: they share a face if a new vertex can join them."""
+def _round_an_apex(topology: Topology, sources: Ints) -> tuple[Topology, Piece]:
+    """The graph with a new vertex that joins the sources, and the piece whose one hole that is.
+
+    The sources share a face just if that graph is planar.
+    """
     apex = max(topology.n, 3)
     tail = np.concatenate([topology.tail, filled(len(sources), apex)])
     joined = Topology(apex + 1, tail, np.concatenate([topology.head, sources]))
@@ -40,23 +44,24 @@ def _round_an_apex(topology: Topology, sources: Ints, ticks: Ints) -> Region:
     graph = whole(triangulation_of(joined))
     pieces = split(graph, (graph.tail == apex).reshape(-1, 3).any(axis=1))
     (rest,) = (piece for piece in pieces if apex not in piece.vertex)
-    arc_of_dart = shortest_arcs(edges_of(joined).dart_of_arc[: len(ticks)], ticks, len(graph.tail))
-    return Region(rest, arc_of_dart, ticks, np.zeros(rest.size, np.int64))
+    return joined, rest
 
 
 def _in_ticks(
     solve: Callable[..., Ints],
-    topology: Topology,
-    ticks: Ticks,
+    joined: Topology,
+    piece: Piece,
     sources: Ints,
     targets: Ints,
     monitor: Monitor,
+    ticks: Ticks,
 ) -> Floats:
-    with monitor.stage("embed"):
-        region = _round_an_apex(topology, np.unique(sources), ticks.values)
-    local, corner, walk = filled(max(topology.n, 3)), filled(region.piece.size), region.holes[0]
-    local[region.piece.vertex[: region.piece.size]] = np.arange(region.piece.size)
-    corner[region.piece.rim] = np.arange(len(walk))
+    dart_of_arc = edges_of(joined).dart_of_arc[: len(ticks.values)]
+    arc_of_dart = shortest_arcs(dart_of_arc, ticks.values, len(triangulation_of(joined).tail))
+    region = Region(piece, arc_of_dart, ticks.values, np.zeros(piece.size, np.int64))
+    local, corner, walk = filled(joined.n), filled(piece.size), region.holes[0]
+    local[piece.vertex[: piece.size]] = np.arange(piece.size)
+    corner[piece.rim] = np.arange(len(walk))
     corners, row = np.unique(corner[local[sources]], return_inverse=True)
     with monitor.stage("mssp"):
         found = solve(region.rotation, region.reduced, walk, corners, local[targets], monitor)
@@ -103,8 +108,12 @@ def multiple_source_distances(
         return np.zeros((len(starts), len(ends)))
     distinct, relevant = np.unique(starts), reachable_part(g._lengths, starts)
     reduced, price, _ = reduced_from(relevant, distinct, resolve("numpy", None), monitor)
+    with monitor.stage("embed"):
+        table_in = partial(
+            _in_ticks, solve, *_round_an_apex(g._topology, distinct), starts, ends, monitor
+        )
     ticks = in_ticks(reduced, finest_unit(reduced))
-    table = _in_ticks(solve, g._topology, ticks, starts, ends, monitor)
+    table = table_in(ticks)
     longest = table.max(initial=0, where=table < np.inf)
     error = 0.0 if reduced.whole and ticks.unit == 1 else rounding_error(reduced, ticks, longest)
     if error > (0 if reduced.whole else 9e-10 * max(longest, relevant.largest)):
@@ -114,7 +123,7 @@ def multiple_source_distances(
         ticks = in_ticks(
             reduced.with_values(capped), max(grid_unit(bound, 57), float(reduced.whole))
         )
-        table = _in_ticks(solve, g._topology, ticks, starts, ends, monitor)
+        table = table_in(ticks)
     reduced_most = table.max(initial=0, where=table < np.inf)
     if relevant.has_negative:
         table += price[ends] - price[starts, None]

@@ -12,7 +12,7 @@ import numpy as np
 from ..atomic import atomic_write
 from ..compiling import Ints, Numbers
 from ..embedding.edges import edges_of
-from ..embedding.rotation import reversed_darts
+from ..embedding.rotation import dart_keys, side_keys
 from ..errors import InputError
 from ..graph import checks
 from ..graph.conversions import mesh_faces
@@ -32,12 +32,6 @@ class Stored(NamedTuple):
     graph: Graph
     order: Ints
     dtype: str
-
-
-def _checked_path(path: Any) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be a file name, not {type(path).__name__}")
-    return os.fsdecode(path)
 
 
 def _as_json(label: Any) -> Any:
@@ -70,7 +64,7 @@ def write(path: Any, stored: Stored) -> None:
     }
     text, digest = json.dumps(header).encode("ascii"), hashlib.sha256()
     parts: list[Any] = [array.reshape(-1).data for array in present.values()]
-    with atomic_write(_checked_path(path)) as stream:
+    with atomic_write(checks.file_name("path", path)) as stream:
         for part in (_PREFIX.pack(_MAGIC, VERSION, len(text)), text, *parts):
             digest.update(part)
             stream.write(part)
@@ -78,7 +72,7 @@ def write(path: Any, stored: Stored) -> None:
 
 
 def read(path: Any) -> Stored:
-    name = _checked_path(path)
+    name = checks.file_name("path", path)
     try:
         with open(name, "rb") as stream:
             prefix = stream.read(_PREFIX.size)
@@ -121,7 +115,6 @@ def _parsed(header: dict[str, Any], data: memoryview) -> Stored:
         raise ValueError("the order is no permutation")
     if "faces" in arrays:
         topology.faces, tail = mesh_faces(arrays["faces"], graph.n), edges_of(topology).tail
-        u, v = topology.faces.astype(np.int64), np.roll(topology.faces, -1, axis=1)
-        if not np.isin((u * n + v)[u != v], tail.astype(np.int64) * n + reversed_darts(tail)).all():
+        if not np.isin(side_keys(n, topology.faces)[0], dart_keys(n, tail)).all():
             raise ValueError("a side of a face is no edge")
     return Stored(graph, order, header["dtype"])

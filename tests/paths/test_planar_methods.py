@@ -105,3 +105,14 @@ def test_options_belong_to_their_methods():
         px.shortest_paths(g, 0, method="klein-mozes-weimann", regions=4)
     with pytest.raises(px.InputError, match="regions must"):
         px.shortest_paths(g, 0, method="mozes-wulff-nilsen", regions=1)
+
+
+def test_fr_dijkstra_searches_the_same_division_with_fewer_reads():
+    g = px.generators.grid(220)
+    plain, monge = (
+        px.shortest_paths(g, 0, method=m, r=30_000) for m in ("r-division", "fr-dijkstra")
+    )
+    answers.assert_certified(g, 0, monge)
+    assert monge.stats["boundary_vertices"] == plain.stats["boundary_vertices"]
+    assert "fr_dijkstra_seconds" in monge.stats and "dense_dijkstra_seconds" not in monge.stats
+    assert 0 < 2 * monge.stats["entries_read"] < plain.stats["entries_read"]
