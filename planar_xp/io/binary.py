@@ -2,30 +2,28 @@
 
 import gzip
 import io
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ..errors import InputError
 from ..memory import require_memory
 from ..monitor import Monitor
-from .text import GZIP_MARK, size_of, unreadable
+from .text import GZIP_MARK, explaining_read_errors, size_of
 
 _CHUNK_BYTES = 1 << 20
 
 
 def chunks(path: Path, monitor: Monitor) -> Iterator[bytes]:
     """The contents from start to end, so that a pipe will do."""
-    with _opened(path) as raw:
+    with explaining_read_errors(path), open(path, "rb") as raw:
         yield from _unpacked(raw, monitor)
 
 
 @contextmanager
 def open_seekable(path: Path, monitor: Monitor) -> Iterator[BinaryIO]:
     """The file itself, or a copy in memory if it is gzipped or a pipe."""
-    with _opened(path) as raw:
+    with explaining_read_errors(path), open(path, "rb") as raw:
         if size_of(raw) and not raw.peek(2).startswith(GZIP_MARK):
             yield raw
             return
@@ -36,17 +34,6 @@ def open_seekable(path: Path, monitor: Monitor) -> Iterator[BinaryIO]:
             copy.write(chunk)
         copy.seek(0)
         yield copy
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[io.BufferedReader]:
-    try:
-        with open(path, "rb") as raw:
-            yield raw
-    except (EOFError, gzip.BadGzipFile, zlib.error):
-        raise InputError(f"{path}: the gzip data is truncated or damaged") from None
-    except OSError as error:
-        raise unreadable(path, error) from error
 
 
 def _unpacked(raw: io.BufferedReader, monitor: Monitor) -> Iterator[bytes]:

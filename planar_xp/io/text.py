@@ -98,24 +98,19 @@ class TextFile(NamedFile):
     @contextmanager
     def _explaining_failures(self) -> Iterator[None]:
         try:
-            yield
-        except (EOFError, gzip.BadGzipFile, zlib.error):
-            raise InputError(f"{self.path}: the gzip data is truncated or damaged") from None
+            with explaining_read_errors(self.path):
+                yield
         except UnicodeError as error:
             raise InputError(
                 f"{self.path}: the text is truncated or needs another {option('encoding')}: {error}"
             ) from None
-        except OSError as error:
-            raise unreadable(self.path, error) from error
 
 
 @contextmanager
 def open_text(path: Path, encoding: str | None, monitor: Monitor) -> Iterator[TextFile]:
     with ExitStack() as stack:
-        try:
+        with explaining_read_errors(path):
             file = TextFile(path, stack.enter_context(open(path, "rb")), encoding, monitor)
-        except OSError as error:
-            raise unreadable(path, error) from error
         yield file
 
 
@@ -130,8 +125,14 @@ def shown(field: str) -> str:
     return repr(field if len(field) <= 40 else field[:37] + "...")
 
 
-def unreadable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot be read: {error.strerror or error}")
+@contextmanager
+def explaining_read_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, gzip.BadGzipFile, zlib.error):
+        raise InputError(f"{path}: the gzip data is truncated or damaged") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
 
 
 def _encoding_of(start: bytes, given: str | None) -> str:
