@@ -91,9 +91,9 @@ def _gather(values: Numbers, index: Ints, result: Numbers) -> None:
         result[i] = values[np.uint32(index[i])] if index[i] >= 0 else -1
 
 
-def gathered(values: Numbers, index: Ints) -> Numbers:
+def gathered(values: Numbers, index: Ints, dtype: Any = None) -> Numbers:
     """values[index], with -1 kept. NumPy would first widen the index, at twice the cost."""
-    result = np.empty(len(index), values.dtype)
+    result = np.empty(len(index), dtype or values.dtype)
     _gather(values, index, result)
     return result
 

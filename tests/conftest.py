@@ -1,8 +1,9 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from planar_xp.backend import steps
 from planar_xp.ddg import fr_dijkstra
-from planar_xp.elimination import closure, fronts, grouping
+from planar_xp.elimination import fronts, grouping
 from planar_xp.monge import blocks
 from planar_xp.paths import five_stages, methods, queries
 from planar_xp.separators import dividing
@@ -36,7 +37,7 @@ def small_cases(monkeypatch):
     """Turns the base cases down, so that small graphs meet what large ones do."""
     monkeypatch.setattr(fronts, "MERGE_EAGERNESS", 0.0)
     monkeypatch.setattr(grouping, "BATCH_COST", 2000.0)
-    monkeypatch.setattr(closure, "LARGEST_CLOSED_WHOLE", 2)
+    monkeypatch.setattr(steps, "LARGEST_CLOSED_WHOLE", 2)
     monkeypatch.setattr(five_stages, "BASE_SIZE", 1)
     monkeypatch.setattr(methods, "SMALLEST_PIECE", 3)
     monkeypatch.setattr(blocks, "LARGEST_SCANNED", 1)

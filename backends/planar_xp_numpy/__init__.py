@@ -12,6 +12,8 @@ from .kernels import RINGS, NumpyKernels
 
 # A batch of this size stays in cache between its kernels.
 _CACHED_ENTRIES = 1 << 19
+# A larger front outgrows the second-level cache.
+_FUSED_ROWS = 384
 
 
 class _NumpyBackend(Backend):
@@ -35,6 +37,7 @@ def load() -> Backend:
         "cpu",
         dict.fromkeys(RINGS, NumpyKernels),
         batch_entries=_CACHED_ENTRIES,
+        fused_rows=_FUSED_ROWS,
         threaded=True,
         rounds_per_poll=1,
     )

@@ -7,13 +7,22 @@ from typing import Any
 import numpy as np
 
 from planar_xp.backend.array_kernels import ArrayKernels
-from planar_xp.backend.protocol import Entries, Minima, MongeBlocks, MongeEntries, Updates
+from planar_xp.backend.protocol import (
+    Entries,
+    FrontBatch,
+    Minima,
+    MongeBlocks,
+    MongeEntries,
+    Updates,
+)
 from planar_xp.backend.semiring import MIN_PLUS, PLUS_TIMES, Semiring
 from planar_xp.compiling import Ints, Numbers
 from planar_xp.threads import run_tasks, thread_count
 
-from . import loops, minima
-from .loops import typed
+from . import minima, products
+from .fronts import assemble, close, eliminate, padded
+from .rows import gather, largest_bits, read_out
+from .signatures import typed
 from .simd import TILE_ROWS, MinPlus, PlusTimes
 
 RINGS: dict[Semiring, Any] = {MIN_PLUS: MinPlus, PLUS_TIMES: PlusTimes}
@@ -64,7 +73,7 @@ class NumpyKernels(ArrayKernels):
         accumulate: bool = False,
     ) -> None:
         chosen = _EVERY if select is None else select
-        loop = self._loop(loops.product, out, out, left, right, chosen, accumulate)
+        loop = self._loop(products.product, out, out, left, right, chosen, accumulate)
         _share_product(loop, len(out), out.shape[1], left.shape[2], out.shape[2])
 
     def sweep(
@@ -77,38 +86,56 @@ class NumpyKernels(ArrayKernels):
         seeds: Ints,
     ) -> None:
         chosen = _EVERY if select is None else select
-        loop = self._loop(loops.sweep, state, state, start, left, chosen, rows, seeds)
+        loop = self._loop(products.sweep, state, state, start, left, chosen, rows, seeds)
         _share_product(loop, len(rows), left.shape[1], left.shape[2], state.shape[1])
 
-    def close(self, blocks: Numbers, pivot_loops: Numbers, /) -> None:
-        loop = self._loop(loops.close, blocks, blocks, pivot_loops)
-        _share(loop, len(blocks), blocks.size * 4 * (blocks.shape[1] + _UPDATES_PER_COPY))
+    def _work(self, p: int, b: int, like: Numbers) -> Numbers:
+        columns = padded(p, like.itemsize) + padded(b, like.itemsize)
+        return self.backend.empty((columns + 1, columns), f"float{8 * like.itemsize}")
+
+    def close(self, blocks: Numbers, loops: Numbers, /) -> None:
+        def loop(begin: int, end: int) -> None:
+            work = self._work(blocks.shape[1], 0, blocks)
+            self._loop(close, blocks)(blocks, loops, work, begin, end)
+
+        _share(loop, len(blocks), blocks.size * 2 * (blocks.shape[1] + _UPDATES_PER_COPY))
+
+    def eliminate(self, fronts: FrontBatch) -> None:
+        (size, p, b), like = fronts.inward.shape, fronts.inside
+
+        def loop(begin: int, end: int) -> None:
+            place = np.empty(p + b + 1, np.int32)
+            self._loop(eliminate, like)(fronts, self._work(p, b, like), place, begin, end)
+
+        _share(loop, size, size * (p + b) ** 2 * (p + _UPDATES_PER_COPY))
 
     def assemble(
         self, out: Numbers, entries: Entries, updates: Updates, rows: Ints, columns: Ints
     ) -> None:
         def loop(begin: int, end: int) -> None:
             scratch = np.empty((2, out.shape[2] + 1), np.int32)
-            self._loop(loops.assemble, out)(
+            self._loop(assemble, out)(
                 out.reshape(-1), *entries, *updates, rows, columns, scratch, begin, end
             )
 
         _share(loop, len(out), out.size * _UPDATES_PER_COPY)
 
     def gather(self, state: Numbers, start: int, rows: Ints) -> None:
-        loop = self._loop(loops.gather, state, state, start, rows)
+        loop = self._loop(gather, state, state, start, rows)
         _share(loop, len(rows), len(rows) * state.shape[1] * _UPDATES_PER_COPY)
 
     def read_out(self, state: Numbers, rows: Ints, out: Numbers, out_rows: Ints) -> None:
-        loop = self._loop(loops.read_out, state, state, rows, out, out_rows, out=out.dtype)
+        loop = self._loop(read_out, state, state, rows, out, out_rows, out=out.dtype)
         _share(loop, len(rows), len(rows) * len(out_rows) * _UPDATES_PER_COPY)
 
     def largest(self, out: Numbers, values: Numbers) -> None:
         kind, found = f"i{values.itemsize}", [0]
         bits, infinity = values.view(kind), np.array(np.inf, values.dtype).view(kind)[()]
-        _share(
-            lambda a, b: found.append(loops.largest_bits(bits[a:b], infinity)), len(bits), len(bits)
-        )
+
+        def loop(begin: int, end: int) -> None:
+            found.append(largest_bits(bits[begin:end], infinity))
+
+        _share(loop, len(bits), len(bits) * _UPDATES_PER_COPY // 4)
         out.view(kind)[0] = max(found)
 
     def column_minima(

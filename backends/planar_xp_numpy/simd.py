@@ -168,17 +168,46 @@ def copy_row(_: Any, ring: Any, target: Any, source: Any, columns: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def add_row(_: Any, ring: Any, factor: Any, target: Any, source: Any, columns: Any) -> Any:
-    """target ⊕= factor ⊗ source, over up to a panel's width of entries."""
+def add_row(_: Any, ring: Any, target: Any, source: Any, columns: Any) -> Any:
+    """target ⊕= source, over up to a panel's width of entries."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        (factor, target, source, columns), simd = arguments[1:], _Vectors(builder, ring)
+        (target, source, columns), simd = arguments[1:], _Vectors(builder, ring)
         for masks in simd.widths(columns):
             for v, mask in enumerate(masks):
-                through = simd.times(simd.splat(factor), simd.load(source, v, mask))
-                simd.store(simd.plus(through, simd.load(target, v, mask)), target, v, mask)
+                total = simd.plus(simd.load(source, v, mask), simd.load(target, v, mask))
+                simd.store(total, target, v, mask)
 
-    return types.void(ring, ring.dtype, *[types.int64] * 3), emit
+    return _signature(ring, 3), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def fill(_: Any, ring: Any, target: Any, vectors: Any) -> Any:
+    """Set so many whole vectors to zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        (target, vectors), simd = arguments[1:], _Vectors(builder, ring)
+        with cgutils.for_range(builder, vectors) as loop:
+            simd.store(simd.zero, simd.offset(target, loop.index, _I64(VECTOR_BYTES)), 0)
+
+    return _signature(ring, 2), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def add_multiples(
+    _: Any, ring: Any, factors: Any, target: Any, stride: Any, pivot: Any, rows: Any
+) -> Any:
+    """Row i ⊕= factors[i] ⊗ row `pivot`, in a matrix that is one whole vector wide."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        (factors, target, stride, pivot, rows), simd = arguments[1:], _Vectors(builder, ring)
+        source = simd.load(simd.offset(target, pivot, stride), 0)
+        with cgutils.for_range(builder, rows) as loop:
+            factor = simd.broadcast(simd.offset(factors, loop.index, _I64(simd.size)))
+            at = simd.offset(target, loop.index, stride)
+            simd.store(simd.plus(simd.times(factor, source), simd.load(at, 0)), at, 0)
+
+    return _signature(ring, 5), emit
 
 
 @intrinsic  # type: ignore[untyped-decorator]

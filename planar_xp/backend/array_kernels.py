@@ -9,8 +9,18 @@ from collections.abc import Iterator
 from ..compiling import Ints
 from ..graph.arrays import Array
 from .array_minima import column_minima
-from .protocol import Backend, Entries, Kernels, Minima, MongeBlocks, MongeEntries, Updates
+from .protocol import (
+    Backend,
+    Entries,
+    FrontBatch,
+    Kernels,
+    Minima,
+    MongeBlocks,
+    MongeEntries,
+    Updates,
+)
 from .semiring import Semiring
+from .steps import eliminate_in_steps
 
 # The entries of the largest temporary that a kernel aims for.
 _CHUNK = 1 << 22
@@ -85,6 +95,9 @@ class ArrayKernels:
             at = updates.start[:, c, None, None] + i * updates.stride[:, c, None, None] + j
             update = self._take(updates.pool, xp.where(present, at, xp.zeros_like(at)))
             out[...] = xp.where(present, self._add(out, update), out)
+
+    def eliminate(self, fronts: FrontBatch) -> None:
+        eliminate_in_steps(self.backend, self, fronts)
 
     def gather(self, state: Array, start: int, rows: Array) -> None:
         state[start : start + rows.shape[0], :] = self._reduce(self._take(state, rows), axis=1)

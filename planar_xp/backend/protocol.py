@@ -32,6 +32,28 @@ class Entries(NamedTuple):
     values: Array
 
 
+class FrontBatch(NamedTuple):
+    """Contiguous blocks of F fronts with p pivots and b boundary vertices, and what goes into them.
+
+        [ inside   inward ]     p rows
+        [ outward  update ]     b rows
+
+    Row or column i of front f is maps[f, c, i] of its child c, or -1. Those that are not -1 are
+    0, 1, 2 and so on, in any order.
+    """
+
+    inside: Array
+    inward: Array
+    outward: Array
+    update: Array
+    loops: Array
+    inside_entries: Entries
+    inward_entries: Entries
+    outward_entries: Entries
+    below: Updates
+    maps: Array
+
+
 class MongeEntries(NamedTuple):
     """Flat matrix entries, and one offset per row, which is added to them on the fly.
 
@@ -103,6 +125,11 @@ class Kernels(Protocol):
         An index of -1 means that the child lacks that row or column. `out` is contiguous.
         """
 
+    def eliminate(self, fronts: FrontBatch) -> None:
+        """Assemble the blocks and close `inside`. Then inward = inside ⊗ inward, and
+        update ⊕= outward ⊗ inward. It is called only for fronts within `Backend.fused_rows`.
+        """
+
     def gather(self, state: Array, start: int, rows: Array) -> None:
         """state[start + i] = the sum over c of state[rows[i, c]]."""
 
@@ -154,6 +181,8 @@ class Backend:
         The size of `state` that sweeps run best on.
     batch_entries
         Groups of fronts with more entries are eliminated in parts.
+    fused_rows
+        Fronts with more rows go through `assemble`, `close` and `product`, not `eliminate`.
     threaded
         Whether independent batches, and blocks of sources, gain from threads of their own.
     rounds_per_poll
@@ -167,6 +196,7 @@ class Backend:
     free_memory: Callable[[], int] = memory.free_memory
     sweep_bytes: int = 1 << 26
     batch_entries: int = 1 << 26
+    fused_rows: int = 0
     threaded: bool = False
     rounds_per_poll: int = 4
 

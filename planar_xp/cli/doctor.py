@@ -1,5 +1,7 @@
 """`planar-xp doctor`."""
 
+from dataclasses import replace
+from itertools import product
 from time import perf_counter
 
 import click
@@ -64,8 +66,10 @@ def check(backend: Backend) -> str:
     # Small integers are held in float32 in any case; halves are not.
     halved = DistanceOracle(graph.with_lengths(graph.length / 2), backend=checked)
     right.append(np.array_equal(2 * to_numpy(halved.distances(sources)), expected))
-    for dtype in _DTYPES:
-        oracle = DistanceOracle(graph, backend=checked, dtype=dtype)
+    # Large fronts go step by step on any backend, so these small ones are made to as well.
+    ways = [checked, replace(checked, fused_rows=0)] if backend.fused_rows else [checked]
+    for dtype, way in product(_DTYPES, ways):
+        oracle = DistanceOracle(graph, backend=way, dtype=dtype)
         right.append(np.array_equal(to_numpy(oracle.distances(sources)), expected))
         right.append(
             np.array_equal(to_numpy(oracle.distances([0], sources)), expected[:1, sources])

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..backend.array_kernels import kernels_of
-from ..backend.protocol import Backend, Entries, Kernels, Updates
+from ..backend.protocol import Backend, Entries, FrontBatch, Kernels, Updates
 from ..backend.semiring import Semiring
+from ..backend.steps import eliminate
 from ..compiling import Floats, gathered
 from ..graph.arrays import Array, to_numpy
 from ..monitor import Monitor
 from ..threads import run_all, thread_count
 from .batches import Batch, levels_of
-from .closure import close
 from .plan import Plan
 
 
@@ -97,9 +97,9 @@ class Factor:
 
     def _entries(self, values: Floats) -> Array:
         wiring = self.plan.wiring
-        entries, (arcs, cells) = gathered(values, wiring.arcs), wiring.parallel
+        entries, (arcs, cells) = gathered(values, wiring.arcs, self.dtype), wiring.parallel
         getattr(np, self.semiring.add).at(entries, cells, values[arcs])
-        return self.backend.upload(entries.astype(self.dtype, copy=False))
+        return self.backend.upload(entries)
 
     def _eliminate(self, levels: list[list[Batch]], values: Array, monitor: Monitor) -> None:
         kernels = _Counted(self.kernels)
@@ -124,26 +124,19 @@ class Factor:
     ) -> None:
         backend, group = self.backend, self.plan.groups[batch.group]
         size, p, b = batch.part.stop - batch.part.start, group.p, group.b
-        blocks = Blocks(*(block[batch.part, ...] for block in self.blocks[batch.group]))
-        below = Updates(pools[1 - group.depth % 2], batch.child_start, batch.child_stride)
-        inside, inward, outward = (
-            Entries(cells, values[span])
-            for cells, span in zip(batch.cells, batch.spans, strict=True)
+        first = batch.part.start
+        inside, inward, outward = (block[batch.part, ...] for block in self.blocks[batch.group])
+        entries = [Entries(c, values[s]) for c, s in zip(batch.cells, batch.spans, strict=True)]
+        fronts = FrontBatch(
+            inside,
+            inward,
+            outward,
+            backend.view(pools[group.depth % 2], group.pool_start + first * b * b, size, b, b),
+            backend.view(self.loops, group.pivot_start + first * p, size, p),
+            entries[0],
+            entries[1],
+            entries[2],
+            Updates(pools[1 - group.depth % 2], batch.child_start, batch.child_stride),
+            batch.maps,
         )
-        scratch = backend.empty(size * p * max(p, b), self.dtype)
-        if p:
-            pivots = batch.maps[:, :, :p]
-            kernels.assemble(blocks.inside, inside, below, pivots, pivots)
-            loops = backend.view(self.loops, group.pivot_start + batch.part.start * p, size, p)
-            close(backend, kernels, blocks.inside, loops, scratch)
-        if b:
-            boundary, start = batch.maps[:, :, p:], group.pool_start + batch.part.start * b * b
-            update = backend.view(pools[group.depth % 2], start, size, b, b)
-            nothing = Entries(inside.cells[:0], values[:0])
-            kernels.assemble(update, nothing, below, boundary, boundary)
-        if p and b:
-            entering = backend.view(scratch, 0, size, p, b)
-            kernels.assemble(entering, inward, below, pivots, boundary)
-            kernels.assemble(blocks.outward, outward, below, boundary, pivots)
-            kernels.product(blocks.inward, blocks.inside, entering)
-            kernels.product(update, blocks.outward, blocks.inward, accumulate=True)
+        eliminate(backend, kernels, fronts)

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Numbers, gathered, inlined
+from ..compiling import Bools, Floats, Numbers, gathered, in_place, inlined
 from ..errors import InputError, NegativeCycleError
 from .checks import EXACT_LIMIT
 from .topology import Topology
@@ -30,6 +30,14 @@ _JUST_OVER_HALF_ULP = 2.0**-53 + 2.0**-105
 def tolerance_of(dtype: np.dtype[np.generic]) -> float:
     """Lengths that came in as float32 were rounded as float32."""
     return 2.0**-22 if dtype.kind == "f" and dtype.itemsize <= 4 else TOLERANCE
+
+
+@in_place
+def _are_whole(values: Numbers) -> bool:
+    whole = True
+    for i in range(len(values)):
+        whole &= np.rint(values[i]) == values[i]
+    return whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +79,7 @@ class Lengths:
     @cached_property
     def whole(self) -> bool:
         """Whether these are integers. Beyond 2^53 every float is one, which says nothing."""
-        return self.largest <= EXACT_LIMIT and bool((np.rint(self.values) == self.values).all())
+        return self.largest <= EXACT_LIMIT and _are_whole(self.values)
 
     @cached_property
     def may_lose_exactness(self) -> bool:

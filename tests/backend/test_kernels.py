@@ -7,9 +7,9 @@ from scipy.sparse import csgraph
 
 import planar_xp as px
 from planar_xp.backend.array_kernels import kernels_of
-from planar_xp.backend.protocol import Entries, Updates
+from planar_xp.backend.protocol import Entries, FrontBatch, Updates
 from planar_xp.backend.semiring import MIN_PLUS
-from planar_xp.elimination.closure import close
+from planar_xp.backend.steps import close
 from support.graphs import seeds
 
 pytestmark = [
@@ -93,6 +93,42 @@ def test_assemble(target, dtype, seed):
         sent[:, :, m:],
     )
     assert np.array_equal(px.to_numpy(out), expected)
+
+
+@few
+@given(seeds)
+def test_eliminate(target, dtype, seed):
+    random = np.random.default_rng(seed)
+    batch, p, b, children = random.integers([1, 0, 1, 0], [5, 36, 36, 4])
+    p, b = (b, 0) if seed % 5 == 0 else (p, b)
+    pool, start = lengths(random, dtype, 6000), random.integers(900, size=(batch, children))
+    stride, maps = np.full((batch, children), p + b), np.full((batch, children, p + b), -1, "i4")
+    front = lengths(random, dtype, batch, p + b, p + b)
+    front[:, p:, p:] = np.inf
+    arcs = [block.ravel().copy() for block in quarters(front, p)[:3]]
+    for f, c in np.ndindex(batch, children):
+        rows = random.permutation(p + b)[: random.integers(p + b + 1)]
+        own = maps[f, c, rows] = np.arange(len(rows))
+        update = pool[start[f, c] + own[:, None] * stride[f, c] + own]
+        front[f, rows[:, None], rows] = np.minimum(front[f, rows[:, None], rows], update)
+    inside, inward, outward, update = quarters(front, p)
+    inside[:] = [csgraph.floyd_warshall(block.copy()) if p else block for block in inside]
+    inward[:] = min_plus(inside, inward)
+    update[:] = np.minimum(update, min_plus(outward, inward))
+    fronts = FrontBatch(
+        *(target.put(np.zeros(block.shape, dtype)) for block in quarters(front, p)),
+        target.put(np.zeros((batch, p), dtype)),
+        *(Entries(target.put(np.flatnonzero(x < np.inf)), target.put(x[x < np.inf])) for x in arcs),
+        Updates(*map(target.put, (pool, start, stride))),
+        target.put(maps),
+    )
+    kernels_of(target.backend, MIN_PLUS).eliminate(fronts)
+    for found, expected in zip(fronts[:4], quarters(front, p), strict=True):
+        assert np.array_equal(px.to_numpy(found), expected)
+
+
+def quarters(front, p):
+    return front[:, :p, :p], front[:, :p, p:], front[:, p:, :p], front[:, p:, p:]
 
 
 @few

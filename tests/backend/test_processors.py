@@ -14,7 +14,7 @@ from numba import types
 from planar_xp_numpy import simd
 
 CHECK = """
-import numpy as np, planar_xp_numpy as backend
+import numpy as np, planar_xp as px, planar_xp_numpy as backend
 from planar_xp.backend.array_kernels import kernels_of
 from planar_xp.backend.semiring import MIN_PLUS
 kernels, random = kernels_of(backend.load(), MIN_PLUS), np.random.default_rng(0)
@@ -24,13 +24,17 @@ for dtype in "f8", "f4":
         out = np.empty((2, 7, n), dtype)
         kernels.product(out, a, b)
         assert np.array_equal(out, (a[..., None] + b[:, None]).min(axis=2))
+g = px.generators.grid(40)
+for lengths in g.length, g.length / 2:
+    g = g.with_lengths(lengths)
+    assert np.array_equal(px.DistanceOracle(g).distances([0])[0], px.shortest_paths(g, 0).dist)
 print(backend.simd.VECTOR_BYTES)
 """
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="runs x86 code")
 @pytest.mark.parametrize("features, width", [("", 16), ("+avx,+avx2", 32)])
-def test_narrower_x86_vectors_give_the_same_product(features, width):
+def test_narrower_x86_vectors_give_the_same_product_and_distances(features, width):
     if width > simd.VECTOR_BYTES:
         pytest.skip("this processor lacks AVX")
     env = os.environ | {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": features}

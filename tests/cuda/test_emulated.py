@@ -18,7 +18,8 @@ both_orders = pytest.mark.parametrize("order", emulator.ORDERS)
 @pytest.mark.parametrize("most_blocks", [3, launches.MOST_BLOCKS])
 def test_oracle_queries_and_fr_bellman_ford_match_call_by_call(monkeypatch, order, most_blocks):
     monkeypatch.setattr(launches, "MOST_BLOCKS", most_blocks)
-    assert check(emulator.backend(order)).endswith(", ".join(KERNELS))
+    launched = [name for name in KERNELS if name != "eliminate"]
+    assert check(emulator.backend(order)).endswith(", ".join(launched))
 
 
 @pytest.mark.parametrize("marker", ["const int steps", "Row and column k"])
