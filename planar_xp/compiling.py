@@ -72,6 +72,11 @@ def indices(values: Any) -> Ints:
     return np.require(values, np.int32, ("C", "W"))
 
 
+def unsigned(values: Ints) -> Numbers:
+    """A view that compiled code can index with, without a test for counting from the end."""
+    return values.view(np.uint32)
+
+
 def offsets(counts: Any) -> Ints:
     """Where each of consecutive runs with these sizes starts, and where the last ends."""
     result = np.zeros(len(counts) + 1, dtype=np.int64)

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from planar_xp.backend import steps
-from planar_xp.ddg import fr_dijkstra
-from planar_xp.elimination import fronts, grouping
+from planar_xp.ddg import eliminated, fr_dijkstra
+from planar_xp.elimination import fronts, grouping, wiring
 from planar_xp.monge import blocks
 from planar_xp.paths import five_stages, methods, queries
 from planar_xp.separators import dividing
@@ -42,6 +42,8 @@ def small_cases(monkeypatch):
     monkeypatch.setattr(methods, "SMALLEST_PIECE", 3)
     monkeypatch.setattr(blocks, "LARGEST_SCANNED", 1)
     monkeypatch.setattr(fr_dijkstra, "WIDEST_SCANNED", 1)
+    monkeypatch.setattr(eliminated, "SMALLEST_SHARE", 10)
+    monkeypatch.setattr(wiring, "PACKED_BITS", 16)
     monkeypatch.setattr(dividing, "CROWDED", 0.2)
     monkeypatch.setattr(queries, "_WIDEST_BLOCK", 5)
     monkeypatch.setattr(kernels, "_SMALLEST_TASK", 1 << 13)

@@ -72,9 +72,9 @@ class DenseGraph:
 
     def build_by_elimination(self, backend: Backend, monitor: Monitor) -> None:
         found = by_elimination(self.topology, self.partition, self.ticks, backend, monitor)
-        if found.has_negative_cycle:
-            self._prices()
-        self.matrices = found.matrices
+        if found is None:
+            self._prices()  # Raises the error, with the cycle's arcs.
+        self.matrices = found or []
 
     def _for_each_piece(
         self, stage: str, work: Callable[[int, Monitor], T], monitor: Monitor

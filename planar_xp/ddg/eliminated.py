@@ -1,71 +1,111 @@
-"""The boundary distances of all pieces at once, by eliminating their inner vertices."""
+"""The boundary distances of many pieces at once, by eliminating their inner vertices."""
 
-from typing import NamedTuple
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from ..backend.protocol import Backend
 from ..backend.semiring import MIN_PLUS
-from ..compiling import Ints, indices, inverse
-from ..elimination.etree import elimination_tree
+from ..compiling import Floats, Ints, gathered, indices
+from ..elimination.etree import elimination_tree, fill_of
 from ..elimination.factor import Factor
 from ..elimination.fronts import supernodes
-from ..elimination.plan import Plan, order_of
+from ..elimination.plan import Plan
 from ..graph.arrays import to_numpy
 from ..graph.checks import FLOAT32_EXACT_LIMIT
 from ..graph.ticks import ABSENT
 from ..graph.topology import Topology
 from ..monitor import Monitor
 from ..separators.division import Partition
+from ..separators.ordering import dissection_order
+from ..threads import run_all, thread_count
+
+SMALLEST_SHARE = 1 << 15
+# More would queue for the interpreter; further threads work within each share.
+_MOST_SHARES = 4
 
 
-class Eliminated(NamedTuple):
-    """The matrices mean nothing if a piece has a negative cycle."""
+class _Share:
+    """Consecutive pieces with a plan of their own, since planning is mostly sequential.
 
-    matrices: list[Ints]
-    has_negative_cycle: bool
+    The ports of a piece go last and into one front, whose closed pivot block is the answer.
+    """
 
-
-def _plan(topology: Topology, partition: Partition, monitor: Monitor) -> Plan:
-    """The ports of a piece go last and into one front, whose closed pivot block is the answer."""
-    order, apart = order_of(topology, monitor), partition.apart
-    with monitor.stage("plan"):
-        ports = [
-            first + hole
-            for first, hole in zip(partition.first_copy, partition.all_ports, strict=False)
+    def __init__(
+        self, partition: Partition, pieces: slice, coords: Floats | None, monitor: Monitor
+    ) -> None:
+        apart, edges = partition.apart, partition.first_copy[pieces.start : pieces.stop + 1]
+        low, high, parts = int(edges[0]), int(edges[-1]), indices(edges - edges[0])
+        self._arcs = indices(np.flatnonzero((low <= apart.tail) & (apart.tail < high)))
+        self._ports = [
+            at + own for at, own in zip(parts, partition.all_ports[pieces], strict=False)
         ]
+        self._largest_piece, is_port = int(np.diff(parts).max()), partition.is_port[low:high]
         # Closed arcs chain the ports, so that each is the parent of the one before.
-        tail = indices(np.concatenate([apart.tail, *(own[:-1] for own in ports)]))
-        head = indices(np.concatenate([apart.head, *(own[1:] for own in ports)]))
-        chained, inner = Topology(apart.n, tail, head), np.flatnonzero(~partition.is_port)
-        rank = np.append(inverse(order), -1)[partition.vertex[inner]]
-        order = indices(np.concatenate([inner[np.argsort(rank)], *ports]))
-        tree = elimination_tree(chained.neighbours, order)
-        return Plan(chained, supernodes(tree, partition.is_port))
+        tail = [gathered(apart.tail, self._arcs) - low, *(own[:-1] for own in self._ports)]
+        head = [gathered(apart.head, self._arcs) - low, *(own[1:] for own in self._ports)]
+        if coords is not None:
+            vertices = [piece.vertex[: piece.size] for piece in partition.pieces[pieces]]
+            coords = coords.take(np.concatenate(vertices), axis=0, mode="clip")
+        chained = Topology(high - low, np.concatenate(tail), np.concatenate(head), coords)
+        with monitor.stage("order"):
+            order = dissection_order(chained, fill_of, parts)
+            order = np.concatenate([order[~is_port[order]], *self._ports])
+        with monitor.stage("plan"):
+            tree = elimination_tree(chained.neighbours, order)
+            self._plan = Plan(chained, supernodes(tree, is_port))
+
+    def matrices(self, ticks: Ints, backend: Backend, monitor: Monitor) -> list[Ints] | None:
+        plan, ticks = self._plan, gathered(ticks, self._arcs)
+        values, is_open = np.full(len(plan.tail), np.inf), ticks != ABSENT
+        np.copyto(values[: len(ticks)], ticks, where=is_open)
+        least, most = ticks.min(initial=0), ticks.max(initial=0, where=is_open)
+        is_small = 2.0 * max(most, -least) * self._largest_piece < FLOAT32_EXACT_LIMIT
+        dtype = "float32" if is_small else "float64"
+        factor = Factor(plan, backend, MIN_PLUS, values, dtype, monitor)
+        if least < 0 and (to_numpy(factor.loops) < 0).any():
+            return None
+        closed, matrices = {}, []
+        for ports in self._ports:
+            if len(ports) == 0:
+                matrices.append(np.zeros((0, 0), np.int64))
+                continue
+            front, rows = plan.front_of[ports[0]], plan.row_of[ports]
+            group = plan.group_of[front]
+            if group not in closed:
+                closed[group] = to_numpy(factor.blocks[group].inside)
+            # The factor has a row per head.
+            block = closed[group][plan.position[front]].take(rows, 0).take(rows, 1).T
+            matrices.append(np.minimum(block, ABSENT).astype(np.int64, order="C"))
+        return matrices
+
+
+def _shares(partition: Partition, backend: Backend) -> list[slice]:
+    """A device gets all pieces in one elimination, which takes the fewest launches."""
+    copies = partition.apart.n
+    count = min(thread_count(), _MOST_SHARES, copies // SMALLEST_SHARE) if backend.threaded else 1
+    edges = np.searchsorted(partition.first_copy, np.linspace(0, copies, max(count, 1) + 1))
+    return [slice(*ends) for ends in pairwise(np.unique(edges).tolist())]
 
 
 def by_elimination(
     topology: Topology, partition: Partition, ticks: Ints, backend: Backend, monitor: Monitor
-) -> Eliminated:
-    """Sums of `ticks` within a piece must stay below 2^53."""
-    plan = partition.cache.cached("plan", lambda: _plan(topology, partition, monitor))
-    values = np.full(len(plan.tail), np.inf)
-    np.copyto(values[: len(ticks)], ticks, where=ticks != ABSENT)
-    longest = np.abs(ticks).max(initial=0, where=ticks != ABSENT)
-    is_small = 2.0 * longest * np.diff(partition.first_copy).max() < FLOAT32_EXACT_LIMIT
-    factor = Factor(plan, backend, MIN_PLUS, values, "float32" if is_small else "float64", monitor)
-    if ticks.min(initial=0) < 0 and (to_numpy(factor.loops) < 0).any():
-        return Eliminated([], True)
-    closed, matrices = {}, []
-    for first, ports in zip(partition.first_copy, partition.all_ports, strict=False):
-        if len(ports) == 0:
-            matrices.append(np.zeros((0, 0), np.int64))
-            continue
-        front, rows = plan.front_of[first + ports[0]], plan.row_of[first + ports]
-        group = plan.group_of[front]
-        if group not in closed:
-            closed[group] = to_numpy(factor.blocks[group].inside)
-        block = closed[group][plan.position[front]]
-        # The factor has a row per head.
-        matrices.append(np.minimum(block[rows].T[rows], ABSENT).astype(np.int64))
-    return Eliminated(matrices, False)
+) -> list[Ints] | None:
+    """None if a piece has a negative cycle. Sums of `ticks` in a piece must stay below 2^53."""
+    shares = _shares(partition, backend)
+
+    def solve(pieces: slice, own: Monitor) -> list[Ints] | None:
+        build = partial(_Share, partition, pieces, topology.coords, own)
+        share = partition.cache.cached(("share", pieces.start, pieces.stop), build)
+        return share.matrices(ticks, backend, own)
+
+    if len(shares) == 1:
+        return solve(shares[0], monitor)
+    silent = Monitor()
+    with monitor.stage("shares"):
+        found = run_all([partial(solve, pieces, silent) for pieces in shares], monitor.advance)
+    monitor.add(silent)
+    if any(matrices is None for matrices in found):
+        return None
+    return [matrix for matrices in found for matrix in matrices or ()]

@@ -28,8 +28,8 @@ def _look_ahead(graph: Neighbours, order: Ints, k: int) -> None:
 def _find_parents(graph: Neighbours, order: Ints, rank: Ints, parent: Ints, top: Ints) -> None:
     for k in range(len(order)):
         _look_ahead(graph, order, k)
-        for i in range(graph.first[order[k]], graph.first[order[k] + 1]):
-            j = rank[graph.vertex[i]]
+        for i in range(np.uint32(graph.first[order[k]]), np.uint32(graph.first[order[k] + 1])):
+            j = rank[np.uint32(graph.vertex[i])]
             while 0 <= j < k:
                 above, top[j] = top[j], k
                 if above < 0:
@@ -65,8 +65,8 @@ def _count_fill(
     order, parent, degree = tree
     for k in range(len(order)):
         _look_ahead(graph, order, k)
-        for i in range(graph.first[order[k]], graph.first[order[k] + 1]):
-            j = rank[graph.vertex[i]]
+        for i in range(np.uint32(graph.first[order[k]]), np.uint32(graph.first[order[k] + 1])):
+            j = rank[np.uint32(graph.vertex[i])]
             if j > k:
                 degree[k] += 1
                 degree[j if latest[j] < 0 else find(link, latest[j])] -= 1

@@ -15,14 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..backend.protocol import Backend
-from ..compiling import Ints, filled, gathered, in_place, indices, inverse, offsets, prefetch
+from ..compiling import Ints, indices, inverse, offsets
 from ..graph.topology import Cache, Topology, bucket_sort
 from ..memory import require_memory
 from ..monitor import Monitor
 from ..separators.ordering import dissection_order
 from .etree import elimination_tree, fill_of
-from .fronts import Fronts, Supernodes, build_fronts, supernodes, updates_to_eliminate
+from .fronts import Supernodes, build_fronts, supernodes, updates_to_eliminate
 from .grouping import group_fronts, largest_by
+from .wiring import Ends, Layout, Wiring, wire
 
 
 class Group(NamedTuple):
@@ -50,33 +51,6 @@ class Group(NamedTuple):
         return self.factor_start, inward, inward + self.size * self.p * self.b
 
 
-class Layout(NamedTuple):
-    """By front: its padded sizes, and where its blocks and its children's maps start."""
-
-    p: Ints
-    b: Ints
-    inside: Ints
-    inward: Ints
-    outward: Ints
-    maps: Ints
-
-
-class Wiring(NamedTuple):
-    """How entries reach their fronts.
-
-    `place` runs beside `Fronts.boundary` and gives each vertex's row in the padded parent.
-    `maps` holds the inverse: for each child of a front, its row for each row of the front.
-    Arc arcs[k] goes to cells[k] of the factor. The rows of `parallel` are the further arcs, and
-    the k of each.
-    """
-
-    place: Ints
-    maps: Ints
-    cells: Ints
-    arcs: Ints
-    parallel: Ints
-
-
 class Estimate(NamedTuple):
     """The work before padding: entries of the factor, and updates to eliminate and to sweep."""
 
@@ -89,42 +63,6 @@ def estimate(nodes: Supernodes) -> Estimate:
     p, b = nodes.pivots.astype(float), nodes.boundary.astype(float)
     updates = updates_to_eliminate(nodes.pivots, nodes.boundary).sum()
     return Estimate(int((p * (p + 2 * b)).sum()), float(updates), float((p * b).sum()))
-
-
-@in_place
-def _wire(
-    fronts: Fronts,
-    layout: Layout,
-    wiring: Wiring,
-    first_arc: Ints,
-    arcs: Ints,
-    tail: Ints,
-    head: Ints,
-    row: Ints,
-) -> None:
-    """Fills `place` and `maps`, and `cells` with one cell for each of `arcs`."""
-    for f in range(len(fronts.parent)):
-        p, b = layout.p[f], layout.b[f]
-        for i in range(fronts.first_pivot[f], fronts.first_pivot[f + 1]):
-            row[fronts.pivot[i]] = i - fronts.first_pivot[f]
-        for i in range(fronts.first_boundary[f], fronts.first_boundary[f + 1]):
-            row[fronts.boundary[i]] = p + i - fronts.first_boundary[f]
-        for k in range(fronts.first_child[f + 1] - fronts.first_child[f]):
-            c = fronts.child[fronts.first_child[f] + k]
-            for i in range(fronts.first_boundary[c], fronts.first_boundary[c + 1]):
-                wiring.place[i] = row[fronts.boundary[i]]
-                at = layout.maps[f] + k * (p + b) + wiring.place[i]
-                wiring.maps[at] = i - fronts.first_boundary[c]
-        for k in range(first_arc[f], first_arc[f + 1]):
-            prefetch(head, arcs[min(k + 16, len(arcs) - 1)])
-            prefetch(tail, arcs[min(k + 16, len(arcs) - 1)])
-            i, j = row[head[arcs[k]]], row[tail[arcs[k]]]
-            if j >= p:
-                wiring.cells[k] = layout.inward[f] + i * b + j - p
-            elif i >= p:
-                wiring.cells[k] = layout.outward[f] + (i - p) * p + j
-            else:
-                wiring.cells[k] = layout.inside[f] + i * p + j
 
 
 class Plan:
@@ -190,20 +128,9 @@ class Plan:
 
     @cached_property
     def wiring(self) -> Wiring:
-        tail, head = self.tail, self.head
-        require_memory("the elimination plan", 4 * self.map_entries + 40 * len(tail))
-        owner = np.minimum(gathered(self.front_of, tail), gathered(self.front_of, head))
-        first_arc, arcs = bucket_sort(owner, len(self.members))
-        place, maps = filled(len(self.fronts.boundary)), filled(self.map_entries)
-        cell = np.empty(len(tail), np.int64)
-        wiring = Wiring(place, maps, cell, arcs, filled((2, 0)))
-        _wire(self.fronts, self.layout, wiring, first_arc, arcs, tail, head, filled(self.n))
-        order = np.argsort(cell)
-        cell, arcs = cell[order], arcs[order]
-        is_new = np.diff(cell, prepend=-1) != 0
-        again = np.flatnonzero(~is_new)
-        parallel = np.stack([arcs[again], again - np.arange(1, len(again) + 1)])
-        return Wiring(place, maps, cell[is_new], arcs[is_new], parallel)
+        require_memory("the elimination plan", 4 * self.map_entries + 40 * len(self.tail))
+        ends = Ends(self.tail, self.head)
+        return wire(self.fronts, self.front_of, self.layout, self.map_entries, ends)
 
     def pivot_row(self) -> Ints:
         """Where each vertex stands among all padded pivots, in the order of elimination."""

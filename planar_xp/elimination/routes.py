@@ -14,7 +14,8 @@ from ..backend.protocol import Backend
 from ..compiling import Bools, Ints, filled, in_place, indices, offsets
 from ..graph.arrays import Array
 from .fronts import MOST_CHILDREN, Fronts
-from .plan import Layout, Plan
+from .plan import Plan
+from .wiring import Layout
 
 
 class Step(NamedTuple):

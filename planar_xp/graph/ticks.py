@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Ints
+from ..compiling import Floats, Ints, in_place
 from .lengths import Lengths, grid_unit
 
 # No simple path is longer than LONGEST either way. The gaps between these leave room for sums.
@@ -23,10 +23,17 @@ class Ticks(NamedTuple):
         return np.where(ticks < UNREACHED // 2, ticks * self.unit, np.inf)
 
 
+@in_place
+def _raise_to_longest(tail: Ints, values: Floats, longest: Floats) -> None:
+    for arc in range(len(tail)):
+        size, v = abs(values[arc]), np.uint32(tail[arc])
+        longest[v] = max(longest[v], size if size < np.inf else 0.0)
+
+
 def longest_leaving(lengths: Lengths) -> Floats:
     """By vertex, the largest absolute length that leaves it. The sum bounds any simple path."""
-    result, size = np.zeros(lengths.topology.n), np.abs(lengths.values)
-    np.maximum.at(result, lengths.topology.tail, np.where(size < np.inf, size, 0))
+    result = np.zeros(lengths.topology.n)
+    _raise_to_longest(lengths.topology.tail, lengths.values, result)
     return result
 
 

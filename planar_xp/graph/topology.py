@@ -29,15 +29,16 @@ class Neighbours(NamedTuple):
 @in_place
 def _bucket(key: Ints, first: Ints, order: Ints) -> None:
     for k in key:
-        first[k + 2] += 1
+        first[np.uint32(k + 2)] += 1
     for k in range(2, len(first)):
         first[k] += first[k - 1]
     for i in range(len(key)):
         if i + 16 < len(key):
             prefetch(first, key[i + 16] + 1)
             prefetch(order, first[key[i + 8] + 1])
-        order[first[key[i] + 1]] = i
-        first[key[i] + 1] += 1
+        bucket = np.uint32(key[i] + 1)
+        order[np.uint32(first[bucket])] = i
+        first[bucket] += 1
 
 
 def bucket_sort(key: Ints, size: int) -> tuple[Ints, Ints]:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..compiling import Floats, Ints, Numbers, filled, in_place, inlined, inner
+from ..compiling import Floats, Ints, Numbers, filled, in_place, inlined, inner, unsigned
 from ..graph.topology import Neighbours
 from ..threads import run_all
 from .vertex_cuts import COLUMNS, REGION, SEPARATOR, SIDE, Cutting, enlist_cut_edges, separate
@@ -32,8 +32,8 @@ def _project(graph: Neighbours, points: Floats, keys: Numbers) -> None:
 
 
 @inlined
-def _bin(key: float, scale: Floats, axis: int) -> int:
-    return int(min((key - scale[0, axis]) * scale[1, axis], _BINS))
+def _bin(key: float, scale: Floats, axis: int) -> np.uint32:
+    return np.uint32(min((key - scale[0, axis]) * scale[1, axis], _BINS))
 
 
 @inner
@@ -69,7 +69,7 @@ def _best_line(keys: Numbers, vertices: Ints, scale: Floats, counts: Ints) -> tu
 def _gather_side(work: Cutting, low: int, high: int, side: int) -> int:
     """Move one side to the front of order[low:high], where it is a region; return its end."""
     order, end = work.order, low
-    for i in range(low, high):
+    for i in range(np.uint32(low), np.uint32(high)):
         v = order[i]
         if work.state[v, SIDE] == side:
             order[i], order[end], end = order[end], v, end + 1
@@ -99,43 +99,56 @@ def _bisect(
 
 @in_place
 def _dissect(
-    work: Cutting, keys: Numbers, low: int, high: int, scale: Floats, counts: Ints, stack: Ints
-) -> tuple[int, int]:
-    """Dissect a region down to leaves; or without a stack, cut it once and return the ends."""
-    start, size = low, 0
-    while high - low > _LEAF or size:
-        if high - low <= _LEAF:
-            size -= 2
-            low, high = stack[size], stack[size + 1]
-            continue
-        first, second = _bisect(work, keys, low, high, scale, counts)
-        if len(stack) == 0:
-            return first, second
-        stack[size], stack[size + 1], size, high = first, second, size + 2, first
-    return start, start
+    work: Cutting, keys: Numbers, scale: Floats, counts: Ints, stack: Ints, size: int, whole: bool
+) -> None:
+    """Cut the `size` regions on `stack` down to leaves; or else the top one once, in its place."""
+    while size:
+        size -= 1
+        low, high = stack[size, 0], stack[size, 1]
+        if high - low > _LEAF or not whole:
+            first, second = _bisect(work, keys, low, high, scale, counts)
+            stack[size, 0], stack[size, 1] = first, second
+            stack[size + 1, 0], stack[size + 1, 1] = low, first
+            size += 2
+        if not whole:
+            return
 
 
-def geometric_order(graph: Neighbours, points: Floats) -> Ints | None:
-    """The vertices in the order of their elimination, or None if the first cut is poor."""
-    n = len(points)
-    keys, points = np.empty((n, 2 * _AXES), np.float32), points / 2 - points[:1] / 2
+def _axes(graph: Neighbours, points: Floats) -> Numbers:
+    keys, points = np.empty((len(points), 2 * _AXES), np.float32), points / 2 - points[:1] / 2
     # A power of two keeps whole coordinates exact, and with them the diagonals of a grid.
     _project(graph, np.ldexp(points, -math.frexp(np.abs(points).max(initial=0))[1]), keys)
+    return keys
+
+
+def geometric_order(graph: Neighbours, points: Floats, parts: Ints) -> Ints | None:
+    """The vertices in the order of their elimination, or None if a first cut is poor.
+
+    No edge joins two of the ranges of vertices that `parts` bound.
+    """
+    n, keys = len(points), _axes(graph, points)
     order = np.arange(n, dtype=np.int32)
-    work = Cutting(graph, order, np.zeros((n, COLUMNS), np.int32), filled(n), filled(2 * n))
+    first, vertex, places, band = map(unsigned, (*graph, order, filled(n)))
+    state = np.zeros((n, COLUMNS), np.int32)
+    work = Cutting(Neighbours(first, vertex), places, state, band, filled(2 * n))
+    state[:, REGION] = parts[:-1].repeat(np.diff(parts))
 
-    def dissect(low: int, high: int, whole: bool) -> tuple[int, int]:
+    def dissect(regions: Ints, whole: bool) -> Ints:
         scale, counts = np.empty((2, _AXES)), filled((_AXES, _BINS + 1, 2), 0)
-        return _dissect(work, keys, low, high, scale, counts, filled(2 * (high - low) * whole))
+        stack = np.empty((len(regions) + 1 + whole * np.diff(regions).max(), 2), np.int32)
+        stack[: len(regions)] = regions
+        _dissect(work, keys, scale, counts, stack, len(regions), whole)
+        return stack[:2]
 
-    regions = [(0, n)]
-    while regions:
-        small = [high - low <= _LARGEST_TASK and high - low < n for low, high in regions]
-        tasks = [
-            partial(dissect, *region, whole) for region, whole in zip(regions, small, strict=True)
-        ]
-        cuts = [(low, *ends) for (low, _), ends in zip(regions, run_all(tasks), strict=True)]
-        if regions == [(0, n)] and n - cuts[0][2] > 4 * math.sqrt(n):
+    regions, is_first = np.stack([parts[:-1], parts[1:]], axis=1), True
+    # Large regions are cut once a round, so that threads can share what comes of them.
+    while (large := np.diff(regions)[:, 0] > min(_LARGEST_TASK, n - 1)).any():
+        halves = np.stack(run_all([partial(dissect, one[None], False) for one in regions[large]]))
+        low, high = regions[large].T
+        if is_first and (high - halves[:, 0, 1] > 4 * np.sqrt(high - low)).any():
             return None
-        regions = [part for a, b, c in cuts for part in ((a, b), (b, c)) if part[1] > part[0]]
+        regions, is_first = np.concatenate([regions[~large], *halves]), False
+    task = np.cumsum(np.diff(regions)) // (_LARGEST_TASK // 2)
+    tasks = np.split(regions, np.flatnonzero(np.diff(task)) + 1)
+    run_all([partial(dissect, some, True) for some in tasks])
     return order

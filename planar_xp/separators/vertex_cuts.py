@@ -15,7 +15,10 @@ _NONE, _SOURCE = -1, -2
 
 
 class Cutting(NamedTuple):
-    """A region's vertices are order[low:high], and `low` names it. It owns that part of `band`."""
+    """A region's vertices are order[low:high], and `low` names it. It owns that part of `band`.
+
+    `graph`, `order` and `band` are unsigned, for speed.
+    """
 
     graph: Neighbours
     order: Ints
@@ -38,7 +41,8 @@ def _enlist(work: Cutting, v: int, end: int) -> int:
 def enlist_cut_edges(work: Cutting, v: int, end: int) -> int:
     """Put the ends of v's edges to the other side into the band, which stops at `end`."""
     graph, state = work.graph, work.state
-    for w in graph.vertex[graph.first[v] : graph.first[v + 1]]:
+    for i in range(graph.first[v], graph.first[v + 1]):
+        w = graph.vertex[i]
         if state[w, REGION] == state[v, REGION] and state[w, SIDE] != state[v, SIDE]:
             end = _enlist(work, w, _enlist(work, v, end))
     return end
@@ -50,7 +54,8 @@ def _widen(work: Cutting, low: int, end: int, most: int) -> int:
     graph, state, at = work.graph, work.state, low
     while at < end:
         v, at = work.band[at], at + 1
-        for w in graph.vertex[graph.first[v] : graph.first[v + 1]]:
+        for i in range(graph.first[v], graph.first[v + 1]):
+            w = graph.vertex[i]
             if state[w, REGION] == low and state[w, _BAND] == _OUTSIDE:
                 if end - low < most:
                     end = _enlist(work, w, end)
@@ -90,7 +95,8 @@ def _augment(work: Cutting, low: int, start: int) -> bool:
                 state[seen >> 1, _REACHED + (seen & 1)] = _NONE
             return True
         else:
-            for w in graph.vertex[graph.first[v] : graph.first[v + 1]]:
+            for i in range(graph.first[v], graph.first[v + 1]):
+                w = graph.vertex[i]
                 if state[w, REGION] == low and state[w, _BAND] != _OUTSIDE:
                     back = _visit(work, 2 * w, node, back)
             back = _visit(work, node - 1, node, back)

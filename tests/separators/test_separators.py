@@ -83,7 +83,7 @@ def test_any_drawing_gives_an_order(seed):
     graph, random = g._topology.neighbours, np.random.default_rng(seed)
     drawings = landmark_points(graph), np.zeros((g.n, 2)), np.exp(99 * random.random((g.n, 2)))
     for points in drawings:
-        order = geometric_order(graph, points)
+        order = geometric_order(graph, points, np.array([0, g.n]))
         assert order is None or sorted(order) == list(range(g.n))
 
 
@@ -98,3 +98,16 @@ def test_cuts_through_a_drawing_are_used_only_where_the_fill_is_as_good(family, 
     by_metis = metis_order(graph)
     assert fill_of(graph, order) <= 1.1 * fill_of(graph, by_metis)
     assert np.array_equal(order, by_metis) == (family == "delaunay" and drawing != "true")
+
+
+@pytest.mark.parametrize("sides", [[3] * 900 + [30] * 9, [190, 1, 40]], ids=["small", "mixed"])
+@pytest.mark.parametrize("drawn", [True, False])
+def test_parts_that_lie_on_top_of_each_other_are_dissected_apart(sides, drawn):
+    grids = [px.generators.grid(side) for side in sides]
+    parts = np.cumsum([0, *(g.n for g in grids)])
+    ends = np.hstack([[g.tail + at, g.head + at] for g, at in zip(grids, parts, strict=False)])
+    coords = np.vstack([g.coords for g in grids]) if drawn else None
+    topology = px.Graph(*ends, n=parts[-1], coords=coords)._topology
+    order, graph = ordering.dissection_order(topology, fill_of, parts), topology.neighbours
+    assert sorted(order) == list(range(topology.n))
+    assert fill_of(graph, order) <= 1.5 * fill_of(graph, metis_order(graph))
