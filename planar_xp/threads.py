@@ -120,9 +120,13 @@ def run_tasks(
 
 
 def run_all(
-    tasks: Sequence[Callable[[], T]], advance: Callable[[int, int], object] | None = None
+    tasks: Sequence[Callable[[], T]],
+    advance: Callable[[int, int], object] | None = None,
+    lanes: int | None = None,
 ) -> list[T]:
     """The results of `tasks`, run as by `run_tasks`."""
     results: dict[int, T] = {}
-    run_tasks(lambda i: results.__setitem__(i, tasks[i]()), len(tasks), advance=advance)
+    run_tasks(
+        lambda i: results.__setitem__(i, tasks[i]()), len(tasks), lanes=lanes, advance=advance
+    )
     return [results[i] for i in range(len(tasks))]

@@ -3,7 +3,7 @@ from hypothesis import HealthCheck, settings
 
 from planar_xp.backend import steps
 from planar_xp.ddg import eliminated, fr_dijkstra
-from planar_xp.elimination import fronts, grouping, wiring
+from planar_xp.elimination import fronts, grouping, levels, plan, wiring
 from planar_xp.monge import blocks
 from planar_xp.paths import five_stages, methods, queries
 from planar_xp.separators import dividing
@@ -43,6 +43,8 @@ def small_cases(monkeypatch):
     monkeypatch.setattr(blocks, "LARGEST_SCANNED", 1)
     monkeypatch.setattr(fr_dijkstra, "WIDEST_SCANNED", 1)
     monkeypatch.setattr(eliminated, "SMALLEST_SHARE", 10)
+    monkeypatch.setattr(levels, "_WORTH_A_THREAD", 0)
+    monkeypatch.setattr(plan, "LARGEST_UNDIVIDED", 0)
     monkeypatch.setattr(wiring, "PACKED_BITS", 16)
     monkeypatch.setattr(dividing, "CROWDED", 0.2)
     monkeypatch.setattr(queries, "_WIDEST_BLOCK", 5)

@@ -54,6 +54,12 @@ def _canonical(matrix: Any) -> Any:
     return result
 
 
+def pattern_of(matrix: Any, coords: Floats | None) -> Topology:
+    """An arc from the column to the row of each entry of a canonical CSR matrix."""
+    row = np.arange(matrix.shape[0], dtype=np.int32).repeat(np.diff(matrix.indptr))
+    return Topology(matrix.shape[0], indices(matrix.indices), row, coords)
+
+
 class LinearSolver:
     """A sparse matrix, factorised by the same plan and driver as `DistanceOracle`.
 
@@ -87,11 +93,9 @@ class LinearSolver:
         progress: Progress = None,
     ) -> None:
         own = _canonical(matrix)
-        n = own.shape[0]
-        points = None if coords is None else checks.coordinates("coords", coords, n)
-        row = np.arange(n, dtype=np.int32).repeat(np.diff(own.indptr))
-        topology = Topology(n, indices(own.indices), row, points)
-        self._factorise(own, topology, resolve(backend, origin_of(matrix)), Monitor(progress))
+        points = None if coords is None else checks.coordinates("coords", coords, own.shape[0])
+        chosen = resolve(backend, origin_of(matrix))
+        self._factorise(own, pattern_of(own, points), chosen, Monitor(progress))
 
     def _factorise(
         self, matrix: Any, topology: Topology, backend: Backend, monitor: Monitor
@@ -115,9 +119,8 @@ class LinearSolver:
 
     def _probe(self) -> None:
         """A residual alone would pass a singular system, whose huge solution dwarfs it."""
-        rhs = (self._diagonal * np.random.default_rng(0).uniform(0.5, 1.5, len(self._diagonal)))[
-            :, None
-        ]
+        spread = np.random.default_rng(0).uniform(0.5, 1.5, (len(self._diagonal), 1))
+        rhs = self._diagonal[:, None] * spread
         x = self._sweep(rhs)
         residual, rounding = rhs - self._matrix @ x, 2.0**-53 * (self._sizes @ np.abs(x))
         if (np.abs(residual) + rounding < _PLAINLY_SOLVED * np.abs(rhs)).all():
@@ -171,8 +174,14 @@ class LinearSolver:
                 raise InputError("matrix has an entry outside the pattern that was planned for")
             new = old.copy()
             new.data[:], new.data[at] = 0, entries.data
-        solver = object.__new__(type(self))
-        solver._factorise(new, self._topology, self._factor.backend, Monitor(progress))
+        return self._on_pattern(new, self._topology, self._factor.backend, Monitor(progress))
+
+    @classmethod
+    def _on_pattern(
+        cls, matrix: Any, pattern: Topology, backend: Backend, monitor: Monitor
+    ) -> "LinearSolver":
+        solver = object.__new__(cls)
+        solver._factorise(matrix, pattern, backend, monitor)
         return solver
 
     def __getstate__(self) -> tuple[Any, Topology, str]:
@@ -199,6 +208,5 @@ def solve(
     array([1., 1.])
     """
     chosen = resolve(backend, origin_of(rhs) or origin_of(matrix))
-    return LinearSolver(matrix, coords=coords, backend=chosen, progress=progress).solve(
-        rhs, progress=progress
-    )
+    solver = LinearSolver(matrix, coords=coords, backend=chosen, progress=progress)
+    return solver.solve(rhs, progress=progress)

@@ -57,7 +57,7 @@ def _oracle_memory(graph: Graph) -> str:
         with suppress(TooLargeError):
             plan = plan_of(graph._topology, monitor)
             kept = _BYTES_PER_ENTRY * plan.factor_entries
-            peak = plan.bytes_to_eliminate(_BYTES_PER_ENTRY)
+            peak = _BYTES_PER_ENTRY * (plan.factor_entries + plan.working_entries)
             return f"{_size(kept)}, and {_size(peak)} while it is built ({_size(free)} free)"
     return f"at least {_size(least)}, which does not fit ({_size(free)} free)"
 

@@ -25,6 +25,7 @@ from .fr_dijkstra import FRDijkstra
 from .regions import Clique, Region, shortest_arcs
 
 T = TypeVar("T")
+_WORTH_A_THREAD = 2000
 
 
 class DenseGraph:
@@ -80,9 +81,10 @@ class DenseGraph:
         self, stage: str, work: Callable[[int, Monitor], T], monitor: Monitor
     ) -> list[T]:
         self._prices()
-        inner = Monitor()
+        inner, lanes = Monitor(), None if self.topology.n > _WORTH_A_THREAD else 1
         with monitor.stage(stage):
-            results = run_all([partial(work, k, inner) for k in self.pieces], monitor.advance)
+            tasks = [partial(work, k, inner) for k in self.pieces]
+            results = run_all(tasks, monitor.advance, lanes)
         monitor.add(inner)
         return results
 

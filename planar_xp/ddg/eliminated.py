@@ -7,12 +7,12 @@ import numpy as np
 
 from ..backend.protocol import Backend
 from ..backend.semiring import MIN_PLUS
-from ..compiling import Floats, Ints, gathered, indices
+from ..compiling import Floats, Ints, Numbers, gathered, indices
 from ..elimination.etree import elimination_tree, fill_of
-from ..elimination.factor import Factor
 from ..elimination.fronts import supernodes
+from ..elimination.levels import Blocks, Elimination
 from ..elimination.plan import Plan
-from ..graph.arrays import to_numpy
+from ..graph.arrays import Array, to_numpy
 from ..graph.checks import FLOAT32_EXACT_LIMIT
 from ..graph.ticks import ABSENT
 from ..graph.topology import Topology
@@ -63,22 +63,31 @@ class _Share:
         least, most = ticks.min(initial=0), ticks.max(initial=0, where=is_open)
         is_small = 2.0 * max(most, -least) * self._largest_piece < FLOAT32_EXACT_LIMIT
         dtype = "float32" if is_small else "float64"
-        factor = Factor(plan, backend, MIN_PLUS, values, dtype, monitor)
-        if least < 0 and (to_numpy(factor.loops) < 0).any():
+        closed, loops = _closed_roots(plan, values, dtype, backend, monitor)
+        if least < 0 and (to_numpy(loops) < 0).any():
             return None
-        closed, matrices = {}, []
-        for ports in self._ports:
-            if len(ports) == 0:
-                matrices.append(np.zeros((0, 0), np.int64))
-                continue
-            front, rows = plan.front_of[ports[0]], plan.row_of[ports]
-            group = plan.group_of[front]
-            if group not in closed:
-                closed[group] = to_numpy(factor.blocks[group].inside)
-            # The factor has a row per head.
-            block = closed[group][plan.position[front]].take(rows, 0).take(rows, 1).T
-            matrices.append(np.minimum(block, ABSENT).astype(np.int64, order="C"))
-        return matrices
+        return [self._matrix(closed, ports) for ports in self._ports]
+
+    def _matrix(self, closed: dict[int, Numbers], ports: Ints) -> Ints:
+        if len(ports) == 0:
+            return np.zeros((0, 0), np.int64)
+        front, rows = self._plan.front_of[ports[0]], self._plan.row_of[ports]
+        block = closed[self._plan.group_of[front]][self._plan.position[front]]
+        # A front has a row per head.
+        return np.minimum(block.take(rows, 0).take(rows, 1).T, ABSENT).astype(np.int64, order="C")
+
+
+def _closed_roots(
+    plan: Plan, values: Floats, dtype: str, backend: Backend, monitor: Monitor
+) -> tuple[dict[int, Numbers], Array]:
+    """The pivot blocks of the roots, by group, and the loops. No other block is kept."""
+    roots = {g: group for g, group in enumerate(plan.groups) if group.depth == 0}
+    entries = sum(group.size * group.p**2 for group in roots.values()) + 3 * plan.scratch_entries
+    needed = np.dtype(dtype).itemsize * (entries + plan.working_entries)
+    backend.require_memory("elimination", needed)
+    kept = {g: Blocks.new(backend, dtype, group.size, group) for g, group in roots.items()}
+    loops = Elimination(plan, backend, MIN_PLUS, dtype, kept).run(values, monitor)
+    return {g: to_numpy(blocks.inside) for g, blocks in kept.items()}, loops
 
 
 def _shares(partition: Partition, backend: Backend) -> list[slice]:

@@ -54,6 +54,8 @@ def group_fronts(parent: Ints, pivots: Ints, boundary: Ints) -> tuple[Ints, Ints
 
     Levels count from the roots, so that every update is used by the very next level.
     """
+    if len(parent) == 1:
+        return filled(1, 0), filled(1, 0)
     depth = filled(len(parent))
     _fill_depths(parent, depth)
     key = -depth.astype(np.int64)

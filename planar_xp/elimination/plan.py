@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..backend.protocol import Backend
-from ..compiling import Ints, indices, inverse, offsets
+from ..compiling import Ints, filled, indices, inverse, offsets
 from ..graph.topology import Cache, Topology, bucket_sort
 from ..memory import require_memory
 from ..monitor import Monitor
@@ -24,6 +24,9 @@ from .etree import elimination_tree, fill_of
 from .fronts import Supernodes, build_fronts, supernodes, updates_to_eliminate
 from .grouping import group_fronts, largest_by
 from .wiring import Ends, Layout, Wiring, wire
+
+# Up to this size, one dense front is eliminated sooner than an order is found.
+LARGEST_UNDIVIDED = 128
 
 
 class Group(NamedTuple):
@@ -122,9 +125,10 @@ class Plan:
             maps[g] + at * (children * (p + b))[g],
         )
 
-    def bytes_to_eliminate(self, itemsize: int) -> int:
-        entries = self.factor_entries + sum(self.pool_entries) + self.scratch_entries
-        return itemsize * (entries + len(self.tail) + self.pivot_rows)
+    @property
+    def working_entries(self) -> int:
+        """What an elimination needs beside the blocks that it keeps."""
+        return sum(self.pool_entries) + self.scratch_entries + len(self.tail) + self.pivot_rows
 
     @cached_property
     def wiring(self) -> Wiring:
@@ -150,6 +154,8 @@ def supernodes_of(topology: Topology, monitor: Monitor) -> Supernodes:
     """The first half of planning, which needs linear memory whatever the fill."""
 
     def analyse() -> Supernodes:
+        if 0 < topology.n <= LARGEST_UNDIVIDED:
+            return Supernodes(filled(topology.n, 0), filled(1), filled(1, topology.n), filled(1, 0))
         order = order_of(topology, monitor)
         with monitor.stage("plan"):
             return supernodes(elimination_tree(topology.neighbours, order))

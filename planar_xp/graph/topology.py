@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, gathered, in_place, prefetch
+from ..compiling import Floats, Ints, filled, gathered, in_place, indices, prefetch
 
 T = TypeVar("T")
 
@@ -54,20 +54,37 @@ def adjacency(n: int, tail: Ints, head: Ints) -> Adjacency:
 
 
 @in_place
+def _list_both_ways(tail: Ints, head: Ints, first: Ints, vertex: Ints) -> None:
+    """A bucket sort of the arcs' ends, which keeps the other end and not the order."""
+    for arc in range(len(tail)):
+        first[np.uint32(tail[arc] + 2)] += 1
+        first[np.uint32(head[arc] + 2)] += 1
+    for k in range(2, len(first)):
+        first[k] += first[k - 1]
+    for near, far in ((tail, head), (head, tail)):
+        for arc in range(len(near)):
+            prefetch(vertex, first[np.uint32(near[min(arc + 8, len(near) - 1)] + 1)])
+            bucket = np.uint32(near[arc] + 1)
+            vertex[np.uint32(first[bucket])] = far[arc]
+            first[bucket] += 1
+
+
+@in_place
 def _drop_repeats(first: Ints, vertex: Ints, seen_from: Ints) -> None:
     kept = start = 0
     for v in range(len(seen_from)):
         seen_from[v] = v
-        for i in range(start, first[v + 1]):
-            if seen_from[vertex[i]] != v:
-                seen_from[vertex[i]] = v
-                vertex[kept] = vertex[i]
-                kept += 1
+        for i in range(np.uint32(start), np.uint32(first[v + 1])):
+            w = vertex[np.uint32(kept)] = np.uint32(vertex[i])
+            kept += seen_from[w] != v
+            seen_from[w] = v
         start, first[v + 1] = first[v + 1], kept
 
 
 def neighbours(n: int, tail: Ints, head: Ints) -> Neighbours:
-    first, vertex, _ = adjacency(n, np.concatenate([tail, head]), np.concatenate([head, tail]))
+    first, vertex = filled(n + 2, 0), np.empty(2 * len(tail), np.int32)
+    _list_both_ways(indices(tail), indices(head), first, vertex)
+    first = first[:-1]
     _drop_repeats(first, vertex, filled(n))
     return Neighbours(first, vertex[: first[-1]].copy())
 

@@ -5,13 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from ..compiling import Floats, Ints, Numbers, filled, in_place, inlined, inner, unsigned
+from ..compiling import Floats, Ints, Numbers, filled, in_place, inlined, inner, signed, unsigned
 from ..graph.topology import Neighbours
 from ..threads import run_all
-from .vertex_cuts import COLUMNS, REGION, SEPARATOR, SIDE, Cutting, enlist_cut_edges, separate
+from .vertex_cuts import COLUMNS, REGION, SIDE, Cutting, enlist_cut_edges, separate
 
 _AXES, _BINS = 4, 32
 _LEAF = 10
+# Up to this size, minimum cuts would spare under 1% of the fill.
+_LARGEST_UNIMPROVED = 48
 _LARGEST_TASK = 1 << 15
 # The band has this many times the vertices that the straight cut touches.
 _BAND_WIDTH = 3
@@ -65,16 +67,15 @@ def _best_line(keys: Numbers, vertices: Ints, scale: Floats, counts: Ints) -> tu
     return best_axis, best_bin
 
 
-@inner
+@inlined
 def _gather_side(work: Cutting, low: int, high: int, side: int) -> int:
-    """Move one side to the front of order[low:high], where it is a region; return its end."""
-    order, end = work.order, low
-    for i in range(np.uint32(low), np.uint32(high)):
+    """Move one side to the front of order[low:high], without a branch, and return its end."""
+    order, end = work.order, np.uint64(low)
+    for i in range(np.uint64(low), np.uint64(high)):
         v = order[i]
-        if work.state[v, SIDE] == side:
-            order[i], order[end], end = order[end], v, end + 1
-            work.state[v, REGION] = -1 if side == SEPARATOR else low
-    return end
+        order[i], order[end] = order[end], v
+        end += np.uint64(work.state[v, SIDE] == side)
+    return signed(end)
 
 
 @inner
@@ -90,10 +91,12 @@ def _bisect(
         if not work.state[v, SIDE] and _bin(keys[v, _AXES + axis], scale, axis) > last:
             end = enlist_cut_edges(work, v, end)
     smaller = min(near, len(vertices) - near)
-    separate(work, low, end, min(_BAND_WIDTH * (end - low), 3 * smaller // 4))
+    band = min(_BAND_WIDTH * (end - low), 3 * smaller // 4)
+    separate(work, low, end, band if len(vertices) > _LARGEST_UNIMPROVED else 0)
     first = _gather_side(work, low, high, 0)
     second = _gather_side(work, first, high, 1)
-    _gather_side(work, second, high, SEPARATOR)
+    for i in range(np.uint64(first), np.uint64(high)):
+        work.state[work.order[i], REGION] = first if signed(i) < second else -1
     return first, second
 
 

@@ -35,7 +35,7 @@ def _sample(graph: Neighbours, parts: Ints) -> tuple[Ints, Neighbours, Ints]:
     own = np.array([0, len(ball)])
     if len(ball) < wanted and len(parts) > 2:
         start = parts[np.searchsorted(parts, centre, side="right") - 1]
-        ball = np.arange(start, min(start + wanted, n), dtype=np.int32)
+        ball = np.arange(start, min(start + wanted // 2, n), dtype=np.int32)
         own = np.unique(np.clip(parts - start, 0, len(ball)))
     local = filled(n)
     local[ball] = np.arange(len(ball))

@@ -52,6 +52,21 @@ def test_weights_by_direction_on_a_square(target):
         np.testing.assert_allclose(found, by_scipy(g, g.length, ring, g.coords[ring]), atol=1e-10)
 
 
+def test_new_weights_reuse_the_plan_and_a_new_boundary_does_not():
+    g, stages = px.generators.delaunay(300), []
+    outer, *_, inner = sorted(px.embed(g).faces(), key=len, reverse=True)
+    for ring, weights, plans in (
+        (outer, g.length, 1),
+        (outer, 1 / g.length, 0),
+        (inner, g.length, 1),
+    ):
+        stages.clear()
+        options = {"boundary": ring, "weights": weights}
+        found = px.tutte_embedding(g, progress=lambda stage, *_: stages.append(stage), **options)
+        np.testing.assert_allclose(found, by_scipy(g, weights, ring, found[ring]), atol=1e-10)
+        assert ("order" in stages) == plans
+
+
 @pytest.mark.parametrize("name, border", [("camelhead.off", 56), ("alligator.obj", 433)])
 def test_meshes_flip_no_triangle_and_agree_with_scipy(name, border):
     g = px.read(data_file(f"meshes/{name}"))

@@ -149,3 +149,16 @@ def test_fr_dijkstra_is_prepared_once_and_reads_far_less_than_dijkstra():
     assert np.array_equal(found["dijkstra"], found["fr-dijkstra"])
     assert 0 < 3 * reads["fr-dijkstra"] < reads["dijkstra"]
     assert all(dense.stats[name] == before[name] for name in ("prepare_heaps_seconds", "rounds"))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("drawn", [True, False])
+def test_shares_of_pieces_are_eliminated_alike_on_any_number_of_threads(
+    monkeypatch, threads, drawn
+):
+    monkeypatch.setenv("PLANAR_XP_THREADS", str(threads))
+    g = px.generators.repriced(px.generators.grid(180))
+    g = px.Graph(g.tail, g.head, g.length, coords=g.coords if drawn else None)
+    dense = px.dense_distance_graph(g, 2000, keep=[0], backend="numpy")
+    assert ("shares_seconds" in dense.stats) == (threads > 1)
+    assert np.array_equal(dense.distances(0), px.shortest_paths(g, 0).dist[dense.vertices])

@@ -40,6 +40,20 @@ def test_any_negative_cycle_is_refused_with_its_arcs(target, small_cases, seed):
         assert oracle_on(target, g).stats["pivots"] == g.n
 
 
+@settings(max_examples=40)
+@given(seeds)
+def test_a_tiny_graph_is_one_front(target, seed):
+    g = random_graph(seed, most=128 if target.is_tuned else 20, cycles=seed % 2)
+    if answers.bellman_ford(g, np.arange(g.n)) is None:
+        with pytest.raises(px.NegativeCycleError) as caught:
+            oracle_on(target, g)
+        answers.assert_negative_cycle(g, caught.value.arcs)
+    else:
+        oracle = oracle_on(target, g)
+        assert oracle.stats["fronts"] == 1
+        assert np.array_equal(px.to_numpy(oracle.distances(range(g.n))), answers.all_pairs(g))
+
+
 @pytest.mark.parametrize("dtype", ["float64", np.float32])
 @pytest.mark.parametrize("negative", [False, True])
 def test_at_the_default_sizes_it_agrees_with_scipy(target, dtype, negative):
@@ -62,7 +76,7 @@ def test_rounding_does_not_grow_when_every_cycle_is_zero(dtype, digits):
 
 
 def test_new_lengths_reuse_the_plan_and_leave_the_old_oracle(target):
-    g = px.generators.grid(6)
+    g = px.generators.grid(12)
     first = oracle_on(target, g)
     second = first.with_lengths(3 * g.length)
     assert "order_seconds" in first.stats
