@@ -23,8 +23,6 @@ from .interop.scipy_results import from_each, from_nearest
 
 __all__ = ["bellman_ford", "dijkstra", "johnson", "shortest_path"]
 
-_CYCLE_VERTICES_SHOWN = 10
-
 
 def shortest_path(
     csgraph: Any,
@@ -175,10 +173,8 @@ def _solve(
     except errors.NegativeCycleError as error:
         from .interop.scipy_errors import NegativeCycleError
 
-        shown = ", ".join(map(str, tail[error.arcs[:_CYCLE_VERTICES_SHOWN]]))
-        route = shown + ", ..." * (len(error.arcs) > _CYCLE_VERTICES_SHOWN)
         entries = error.arcs if directed else error.arcs % (len(tail) // 2)
-        raise NegativeCycleError(entries, route) from None
+        raise NegativeCycleError(entries, errors.abridged(tail[error.arcs])) from None
     dist = dist.reshape(*shape, n)
     return dist if before is None else (dist, before.reshape(dist.shape))
 

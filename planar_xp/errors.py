@@ -7,6 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
+def abridged(items: Any, most: int = 10) -> str:
+    """The start of a sequence, for a message."""
+    return ", ".join(map(str, items[:most])) + ", ..." * (len(items) > most)
+
+
 class PlanarXPError(Exception):
     """Base class of every error that planar_xp raises."""
 
@@ -33,8 +38,7 @@ class NegativeCycleError(PlanarXPError):
         super().__init__(self.arcs)
 
     def __str__(self) -> str:
-        shown = ", ".join(map(str, self.arcs[:10])) + (", ..." if len(self.arcs) > 10 else "")
-        return f"negative cycle of {len(self.arcs)} arc(s): {shown}"
+        return f"negative cycle of {len(self.arcs)} arc(s): {abridged(self.arcs)}"
 
 
 class NotPlanarError(PlanarXPError):

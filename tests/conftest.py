@@ -3,7 +3,7 @@ from hypothesis import HealthCheck, settings
 
 from planar_xp.backend import steps
 from planar_xp.ddg import eliminated, fr_dijkstra
-from planar_xp.elimination import fronts, grouping, levels, plan, wiring
+from planar_xp.elimination import grouping, levels, plan, supernodes, wiring
 from planar_xp.monge import blocks
 from planar_xp.paths import five_stages, methods, queries
 from planar_xp.separators import dividing
@@ -35,7 +35,7 @@ def target(request):
 @pytest.fixture
 def small_cases(monkeypatch):
     """Turns the base cases down, so that small graphs meet what large ones do."""
-    monkeypatch.setattr(fronts, "MERGE_EAGERNESS", 0.0)
+    monkeypatch.setattr(supernodes, "MERGE_EAGERNESS", 0.0)
     monkeypatch.setattr(grouping, "BATCH_COST", 2000.0)
     monkeypatch.setattr(steps, "LARGEST_CLOSED_WHOLE", 2)
     monkeypatch.setattr(five_stages, "BASE_SIZE", 1)

@@ -8,6 +8,7 @@ import re
 import runpy
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
 
 import numpy as np
@@ -16,19 +17,10 @@ import pytest
 import planar_xp as px
 
 ROOT = Path(__file__).parents[1]
-LAYERS = [
-    "graph",
-    "backend",
-    "embedding",
-    "search",
-    "separators",
-    "mssp",
-    "monge",
-    "elimination",
-    "ddg",
-    "paths",
-]
-LAYERS += ["applications", "io", "interop", "csgraph", "plot", "cli"]
+# A file at the top level counts as a folder.
+SHARED = "errors extras memory threads monitor compiling indexing atomic"
+CORE = "graph backend embedding search separators mssp monge elimination ddg paths applications"
+LAYERS = f"{SHARED} {CORE} io interop csgraph plot __init__ cli __main__".split()
 
 
 def test_all_lists_every_public_function_and_class():
@@ -59,15 +51,53 @@ def test_code_in_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, mo
         assert (page.parent / link).exists()
 
 
-def test_a_folder_imports_only_from_those_above_it():
+def imported_names(source, package):
+    """The full name of all that a module of `package` imports, in any spelling and any scope."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def imports_from_below(source, *parts):
+    below = []
+    for name in imported_names(source, ".".join(["planar_xp", *parts[:-1]])):
+        top, layer, *_ = [*name.split("."), ""]
+        rank = LAYERS.index(layer if layer in LAYERS else "__init__")
+        if top.startswith("planar_xp_") or (top == "planar_xp" and rank > LAYERS.index(parts[0])):
+            below.append(name)
+    return below
+
+
+def test_a_folder_imports_only_from_those_above_it_and_from_no_backend():
     package = Path(px.__file__).parent
     for path in package.rglob("*.py"):
         parts = path.relative_to(package).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module:
-                used = node.module.partition(".")[0]
-                if used in LAYERS and not parts[0].startswith("__"):
-                    assert parts[0] in LAYERS[LAYERS.index(used) :], f"{path} imports {used}"
+        assert not imports_from_below(path.read_text(encoding="utf-8"), *parts), path
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from ..paths.oracle import DistanceOracle",
+        "from .. import plot",
+        "from .. import Graph",
+        "import planar_xp.io.text",
+        "def f(): from planar_xp_numpy import simd",
+    ],
+)
+def test_the_check_of_imports_sees_every_spelling(line):
+    assert imports_from_below(line, "search", "heap")
+
+
+def test_a_backend_imports_no_algorithm():
+    allowed = {*SHARED.split(), "graph", "backend"}
+    for path in ROOT.glob("backends/*/*.py"):
+        for name in imported_names(path.read_text(encoding="utf-8"), path.parent.name):
+            top, layer, *_ = [*name.split("."), ""]
+            assert top != "planar_xp" or layer in allowed, f"{path} imports {name}"
 
 
 def test_importing_loads_no_heavy_library():

@@ -19,10 +19,8 @@ _FUSED_ROWS = 384
 class _NumpyBackend(Backend):
     def empty(self, shape: int | tuple[int, ...], dtype: str) -> Numbers:
         """Aligned to a cache line, so that no vector straddles two."""
-        itemsize, size = (
-            np.dtype(dtype).itemsize,
-            math.prod(shape) if isinstance(shape, tuple) else shape,
-        )
+        itemsize = np.dtype(dtype).itemsize
+        size = math.prod(shape) if isinstance(shape, tuple) else shape
         spare = np.empty(size + 64 // itemsize, dtype)
         skip = -spare.ctypes.data % 64 // itemsize
         return spare[skip : skip + size].reshape(shape)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, gathered, indices
+from ..compiling import Bools, Ints
 from ..embedding.rotation import Rotation, cut_open, dart_adjacency, dual_of
 from ..graph.ticks import UNREACHED
+from ..indexing import filled, gathered, indices
 from ..search.dijkstra import spread
 from ..search.tree import arcs_down_to
 

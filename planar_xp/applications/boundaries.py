@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Ints, indices
+from ..compiling import Floats, Ints
 from ..embedding.rotation import (
     Rotation,
     cycle_from,
@@ -16,6 +16,7 @@ from ..embedding.rotation import (
 from ..errors import InputError
 from ..graph import checks
 from ..graph.topology import Topology
+from ..indexing import indices
 from .convexity import normalised, turns
 
 

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Ints, filled, indices
-from ..ddg.cliques import ranges
+from ..compiling import Ints
 from ..ddg.dense_graph import DenseGraph
 from ..embedding.rotation import reversed_darts
 from ..graph.components import components
 from ..graph.ticks import ABSENT, UNREACHED
 from ..graph.topology import Topology, bucket_sort
+from ..indexing import filled, indices, ranges
 from ..monitor import Monitor
-from ..separators.division import partition_of
+from ..separators.partition import partition_of
 from .annulus import Annulus
 from .reif import Reif, reif
 
@@ -73,10 +73,8 @@ class _Coarse:
         return self._between(whole, self._cross(whole, 0), self._cross(whole, len(self.pairs) - 1))
 
     def _cross(self, strip: _Strip, k: int) -> _Crossing:
-        blocks, total = (
-            self._search.blocks_among(strip.vertices),
-            np.zeros(len(strip.vertices), np.int64),
-        )
+        blocks = self._search.blocks_among(strip.vertices)
+        total = np.zeros(len(strip.vertices), np.int64)
         for end in self._ends[:, k]:
             labels = np.where(strip.vertices == end, 0, UNREACHED)
             total += self._search.reduced_distances(blocks, labels, self._monitor)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..compiling import Floats, Ints, gathered
+from ..compiling import Floats, Ints
 from ..embedding.rotation import Rotation, cycle_from, reversed_darts
+from ..indexing import gathered
 
 # Two positions closer than this share of the drawing's size cannot be told apart.
 _RESOLUTION = 2.0**-46

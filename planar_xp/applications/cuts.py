@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..compiling import Bools, Floats, indices
+from ..compiling import Bools, Floats
 from ..embedding.edges import edges_of, sum_by_dart
 from ..embedding.embed import embedding_if_any, embedding_of
 from ..embedding.rotation import side_of
@@ -19,6 +19,7 @@ from ..graph.components import components
 from ..graph.graph import Graph, checked_graph
 from ..graph.lengths import Lengths, grid_unit, inexact_error
 from ..graph.topology import Topology
+from ..indexing import indices
 from ..monitor import Monitor, Progress
 from ..paths.methods import piece_size
 from .annulus import Annulus, annulus_between

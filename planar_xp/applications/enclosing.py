@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..compiling import Ints, filled, indices
+from ..compiling import Ints
 from ..embedding.edges import simple_edges
 from ..embedding.left_right import left_right_embedding
 from ..embedding.rotation import Rotation, restricted, reversed_darts
 from ..embedding.triangulation import triangulate
 from ..errors import InputError
 from ..graph.components import components
+from ..indexing import filled, indices
 
 
 def enclosed(n: int, tail: Ints, ring: Ints) -> tuple[Rotation, int]:

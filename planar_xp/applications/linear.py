@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..backend.protocol import Backend
 from ..backend.registry import resolve, resolve_if_available
 from ..backend.semiring import PLUS_TIMES
-from ..compiling import Floats, indices
+from ..compiling import Floats
 from ..elimination.factor import Factor
 from ..elimination.plan import plan_of, require_room
 from ..elimination.sweeps import solve_everywhere
@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..graph import checks
 from ..graph.arrays import Array, origin_of, to_numpy
 from ..graph.topology import Topology
+from ..indexing import indices
 from ..monitor import Monitor, Progress
 
 _BACKWARD_ERROR = 1e-13

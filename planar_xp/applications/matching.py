@@ -6,23 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..backend.registry import resolve
-from ..compiling import Bools, Ints, gathered, indices, inverse
+from ..compiling import Bools, Ints
 from ..embedding.edges import edges_of
 from ..embedding.embed import embedding_if_any, embedding_of
-from ..errors import InfeasibleError, InputError
-from ..graph.components import components
+from ..errors import InfeasibleError, InputError, abridged
 from ..graph.graph import Graph, checked_graph
 from ..graph.topology import Topology
+from ..graph.traversal import breadth_first
+from ..indexing import gathered, inverse
 from ..monitor import Monitor, Progress
-from ..separators.landmarks import breadth_first
-from .flows import net_flow
+from .net_flow import net_flow
 
 
 def _left_side(topology: Topology) -> tuple[Bools, Ints]:
-    """The vertices at even hops from the first of their component, and all in order of hops."""
-    n, tail, head, graph = topology.n, topology.tail, topology.head, topology.neighbours
-    roots = indices(np.flatnonzero(components(n, tail, head) == np.arange(n)))
-    hops, order = breadth_first(graph, roots, n)
+    """The vertices at even hops from the first of their component, and all breadth first."""
+    tail, head, graph = topology.tail, topology.head, topology.neighbours
+    order, hops, _ = breadth_first(*graph)
     level = np.flatnonzero(gathered(hops, tail) == gathered(hops, head))
     if len(level) == 0:
         return hops % 2 == 0, order
@@ -32,7 +31,7 @@ def _left_side(topology: Topology) -> tuple[Bools, Ints]:
             around = graph.vertex[graph.first[half[-1]] : graph.first[half[-1] + 1]]
             half.append(int(around[np.argmin(hops[around])]))
     cycle = halves[0] + halves[1][-2::-1]
-    shown = ", ".join(map(str, cycle[:12])) + ", ..." * (len(cycle) > 12)
+    shown = abridged(cycle)
     raise InputError(f"g is not bipartite: it has an odd cycle of {len(cycle)} vertices, {shown}")
 
 

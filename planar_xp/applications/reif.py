@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, gathered, in_place, indices
+from ..compiling import Bools, Ints, in_place
 from ..embedding.rotation import dart_adjacency
 from ..graph.ticks import UNREACHED
 from ..graph.topology import Adjacency
+from ..indexing import filled, gathered, indices
 from ..monitor import Monitor
 from ..search.dijkstra import Frontier, enqueue, settle
 from ..search.heap import new_heap

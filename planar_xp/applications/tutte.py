@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..backend.protocol import Backend
 from ..backend.registry import resolve
-from ..compiling import Floats, Ints, filled, gathered
+from ..compiling import Floats, Ints
 from ..embedding.edges import edges_of, sum_by_dart
 from ..embedding.embed import embedding_of
 from ..embedding.rotation import (
@@ -21,6 +21,7 @@ from ..graph.arrays import Array, to_numpy
 from ..graph.components import components
 from ..graph.graph import Graph, checked_graph
 from ..graph.topology import Topology
+from ..indexing import filled, gathered
 from ..monitor import Monitor, Progress
 from .boundaries import Boundary, checked_boundary, outer_dart
 from .convexity import is_convex, normalised

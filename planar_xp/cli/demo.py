@@ -11,6 +11,7 @@ from ..backend.registry import resolve
 from ..compiling import Floats, Ints
 from ..graph import generators
 from ..graph.graph import Graph
+from ..graph.rasters import ENERGY_REGAINED
 from ..paths.oracle import DistanceOracle
 from ..paths.single_source import shortest_paths
 from ..threads import thread_count
@@ -21,8 +22,6 @@ SIDE = 512
 _WARM_UP_SIDE = 110
 _SOURCES = 32
 _SCIPY_SOURCES = 2
-# What `generators.terrain` gives back per unit of descent. As a price, it leaves no arc negative.
-_REFUND = 6
 
 
 @click.command()
@@ -54,7 +53,8 @@ def demo(backend: str | None) -> None:
     with _timed("check: optimality of every distance"):
         optimal = _are_optimal(graph, sources, table) and np.array_equal(tree.dist, table[0])
     with _timed(f"check: SciPy's Dijkstra, repriced, {_SCIPY_SOURCES} sources"):
-        expected = _by_scipy(graph, sources[:_SCIPY_SOURCES], _REFUND * height.ravel())
+        # As a price, what a descent gives back leaves no arc negative.
+        expected = _by_scipy(graph, sources[:_SCIPY_SOURCES], ENERGY_REGAINED * height.ravel())
     if not optimal:
         raise click.ClickException("wrong answer: the distances fail the optimality check")
     if not np.array_equal(table[:_SCIPY_SOURCES], expected):

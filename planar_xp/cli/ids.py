@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..compiling import Ints, Numbers, indices
+from ..compiling import Ints, Numbers
 from ..errors import InputError, NegativeCycleError
 from ..graph.graph import Graph
+from ..indexing import indices
 from ..io.text import open_text, shown
 from ..monitor import Monitor
 from .output import number_cells

@@ -11,7 +11,8 @@ from typing import BinaryIO, TypeAlias
 import click
 import numpy as np
 
-from ..compiling import Floats, Numbers, indices
+from ..compiling import Floats, Numbers
+from ..indexing import indices
 from ..interop.cluster_rows import cluster_rows, connected
 from ..interop.lazy import table_job
 from ..interop.zarr_output import replacing_array, write_zarr

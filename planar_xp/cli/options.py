@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import click
 
 from ..graph.graph import Graph
-from ..io.options import COSTS, DECIMAL_MARKS, ID_KINDS, Column, Options
+from ..graph.rasters import COSTS
+from ..io.options import DECIMAL_MARKS, ID_KINDS, Column, Options
 from ..io.reading import FORMATS, read
 from ..paths.methods import METHODS
 from ..threads import set_threads
@@ -74,7 +75,7 @@ _READING = (
         "--delimiter", type=_delimiter, metavar="CHAR", help="CSV: a symbol, tab or space."
     ),
     click.option("--decimal", type=click.Choice(DECIMAL_MARKS), help="CSV: the decimal mark."),
-    click.option("--cost", type=click.Choice(COSTS), help="Rasters: a step's. Default: surface."),
+    click.option("--cost", type=click.Choice(list(COSTS)), help="Rasters. Default: surface."),
     click.option(
         "--cell-size", type=float, metavar="SIZE", help="Rasters. Default: a GeoTIFF's, else 1."
     ),

@@ -9,18 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from ..backend.protocol import COLUMN_STRIDE, COLUMNS, FIRST_COLUMN, FIRST_ROW, ROWS, START
-from ..compiling import Bools, Ints, indices, offsets
+from ..compiling import Bools, Ints
 from ..graph.ticks import ABSENT
 from ..graph.topology import Cache
+from ..indexing import indices, offsets, ranges
 from ..monge.blocks import block_table, number_columns
 from ..monge.gaps import fill_gaps
 from .regions import Clique
-
-
-def ranges(first: Ints, size: Ints) -> Ints:
-    """The integers from each of `first` on, `size` of them, one run after another."""
-    starts = offsets(size)
-    return (first - starts[:-1]).repeat(size) + np.arange(starts[-1])
 
 
 class Cliques:

@@ -7,16 +7,17 @@ from typing import TypeVar
 import numpy as np
 
 from ..backend.protocol import Backend
-from ..compiling import Floats, Ints, filled, gathered, indices
+from ..compiling import Floats, Ints
 from ..embedding.edges import edges_of
 from ..embedding.embed import triangulation_of
 from ..graph.lengths import Lengths
 from ..graph.ticks import ABSENT, UNREACHED
 from ..graph.topology import Adjacency, Cache, Topology, adjacency
+from ..indexing import filled, gathered, indices
 from ..memory import require_memory
 from ..monitor import Monitor
 from ..search.dijkstra import spread
-from ..separators.division import Partition
+from ..separators.partition import Partition
 from ..threads import run_all
 from .cliques import Cliques
 from .eliminated import by_elimination

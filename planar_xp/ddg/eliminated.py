@@ -7,18 +7,19 @@ import numpy as np
 
 from ..backend.protocol import Backend
 from ..backend.semiring import MIN_PLUS
-from ..compiling import Floats, Ints, Numbers, gathered, indices
+from ..compiling import Floats, Ints, Numbers
 from ..elimination.etree import elimination_tree, fill_of
-from ..elimination.fronts import supernodes
 from ..elimination.levels import Blocks, Elimination
 from ..elimination.plan import Plan
+from ..elimination.supernodes import supernodes
 from ..graph.arrays import Array, to_numpy
 from ..graph.checks import FLOAT32_EXACT_LIMIT
 from ..graph.ticks import ABSENT
 from ..graph.topology import Topology
+from ..indexing import gathered, indices
 from ..monitor import Monitor
-from ..separators.division import Partition
 from ..separators.ordering import dissection_order
+from ..separators.partition import Partition
 from ..threads import run_all, thread_count
 
 SMALLEST_SHARE = 1 << 15

@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..backend.protocol import COLUMNS, FIRST_COLUMN, FIRST_ROW, ROWS, START
-from ..compiling import Bools, Ints, in_place, indices, inlined, inner, signed
+from ..compiling import Bools, Ints, in_place, inlined, inner, signed
 from ..graph.ticks import ABSENT, UNREACHED
 from ..graph.topology import bucket_sort
+from ..indexing import indices, ranges
 from ..monge import heaps as monge
 from ..monge.heaps import SHIFT, WIDTH, Heaps
 from ..monge.range_minima import Rows, summarised
 from ..monitor import Monitor
 from ..search.heap import Heap, new_heap, pop, push
-from .cliques import Cliques, halved, ranges
+from .cliques import Cliques, halved
 
 # Scanning a row of up to so many entries is quicker than a heap's work on it.
 WIDEST_SCANNED = 32
@@ -77,10 +78,8 @@ def _relax_row(
     at, first = rows.start[blocks.row[u]] + blocks.table[b, SHIFT], blocks.first_column[b]
     rows.reads[0] += blocks.table[b, WIDTH]
     for j in range(blocks.table[b, WIDTH]):
-        v, offer = (
-            np.uint32(blocks.column_vertex[np.uint64(first + j)]),
-            label + rows.value[np.uint64(at + j)],
-        )
+        v = np.uint32(blocks.column_vertex[np.uint64(first + j)])
+        offer = label + rows.value[np.uint64(at + j)]
         if offer < search.dist[v] and (len(rows.gap) == 0 or rows.gap[at + j] == 0):
             search.dist[v], size = offer, push(search.heap, size, offer, -1 - signed(v))
     return size

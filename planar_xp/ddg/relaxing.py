@@ -9,9 +9,10 @@ from ..backend.protocol import COLUMNS, FIRST_COLUMN, ROWS, SCANNED, Backend, Mi
 from ..compiling import Ints
 from ..graph.arrays import Array
 from ..graph.ticks import ABSENT
+from ..indexing import ranges
 from ..monge import blocks, host
 from ..monge.blocks import BatchedSearch
-from .cliques import Cliques, halved, ranges
+from .cliques import Cliques, halved
 
 MONGE_SEARCHES = ("batched", "smawk", "klawe-kleitman")
 ON_HOST = ("smawk", "klawe-kleitman")
@@ -43,10 +44,10 @@ def _on_host(cliques: Cliques, staircases: Callable[..., None]) -> Relaxation:
     heights = np.arange(cliques.whole[:, ROWS].max(initial=0), dtype=np.int32)
 
     def run(labels: Ints) -> Minima:
-        entries = cliques.value, cliques.gap, labels
-        staircases(out, *entries, cliques.triangles, heights, ABSENT)
+        problem = host.Problem(cliques.value, cliques.gap, labels, cliques.triangles, ABSENT)
+        staircases(out, problem, heights)
         if len(rectangles):
-            host.search_rectangles(out, *entries, rectangles, ABSENT)
+            host.search_rectangles(out, problem._replace(table=rectangles))
         return out
 
     return Relaxation(run, np.tile(np.arange(count), 2))

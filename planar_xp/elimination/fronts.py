@@ -1,25 +1,15 @@
-"""The tree of fronts: which vertices are eliminated together, and which later ones they touch."""
+"""The tree of fronts, and which later vertices each one touches."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Ints, filled, in_place, indices, inlined, inverse, offsets
+from ..compiling import Ints, in_place, inlined
 from ..graph.topology import Neighbours, bucket_sort
-from .etree import EliminationTree
+from ..indexing import filled, indices, inverse, offsets
+from .supernodes import Supernodes
 
 MOST_CHILDREN = 4
-# Scales what a front costs beyond its arithmetic. At 0, only merges that add no fill are made.
-MERGE_EAGERNESS = 1.0
-
-
-class Supernodes(NamedTuple):
-    """Sets of vertices, children before parents. `of_vertex` gives each vertex's set."""
-
-    of_vertex: Ints
-    parent: Ints
-    pivots: Ints
-    boundary: Ints
 
 
 class Fronts(NamedTuple):
@@ -36,67 +26,6 @@ class Fronts(NamedTuple):
     boundary: Ints
     first_child: Ints
     child: Ints
-
-
-@inlined
-def _cost(p: float, b: float, eagerness: float) -> float:
-    """In (min,+) updates: to eliminate a front, and to sweep it for a typical set of sources."""
-    arithmetic = p * (p * p + p * b + b * b) + 64 * p * b
-    return arithmetic + eagerness * (24 * (p + b) ** 2 + 256 * b + 8000)
-
-
-@in_place
-def _merge(tree: EliminationTree, pivots: Ints, owner: Ints, eagerness: float) -> None:
-    """Merge sets into their parents where that is cheaper. A set is named by its last vertex."""
-    parent, degree = tree.parent, tree.degree
-    for k in range(len(parent)):
-        if owner[k] != k or parent[k] < 0:
-            continue
-        up = owner[parent[k]]
-        p, b, p_up, b_up = float(pivots[k]), float(degree[k]), float(pivots[up]), float(degree[up])
-        if eagerness == 0:
-            wanted = b == b_up + p_up
-        else:
-            apart = _cost(p, b, eagerness) + _cost(p_up, b_up, eagerness)
-            wanted = _cost(p + p_up, b_up, eagerness) <= apart
-        if wanted:
-            owner[k] = up
-            pivots[up] += pivots[k]
-    for k in range(len(parent) - 1, -1, -1):
-        owner[k] = owner[owner[k]]
-
-
-@in_place
-def _merge_marked(parent: Ints, marked: Bools, pivots: Ints, owner: Ints) -> None:
-    for k in range(len(parent) - 1, -1, -1):
-        if marked[k] and parent[k] >= 0:
-            owner[k] = owner[parent[k]]
-            pivots[owner[k]] += 1
-
-
-def supernodes(tree: EliminationTree, together: Bools | None = None) -> Supernodes:
-    """Vertices marked `together` share a set with their parents, which must be marked too."""
-    n = len(tree.order)
-    pivots, owner = filled(n, 1), np.arange(n, dtype=np.int32)
-    if together is not None:
-        _merge_marked(tree.parent, together[tree.order], pivots, owner)
-    # The cheapest merges go first, so that they are not crowded out.
-    for share in (0, 1 / 64, 1 / 8, 1 / 2, 1):
-        _merge(tree, pivots, owner, share * MERGE_EAGERNESS)
-    is_last = owner == np.arange(n)
-    of_rank = indices(np.cumsum(is_last) - 1)[owner]
-    parent = tree.parent[is_last]
-    return Supernodes(
-        of_rank[inverse(tree.order)],
-        np.where(parent < 0, parent, of_rank[parent]),
-        pivots[is_last],
-        tree.degree[is_last],
-    )
-
-
-def updates_to_eliminate(pivots: Ints, boundary: Ints) -> Floats:
-    p, b = pivots.astype(float), boundary.astype(float)
-    return p * (p * p + p * b + b * b)
 
 
 @in_place
@@ -124,22 +53,25 @@ def _join_large_families(
     return total
 
 
+@inlined
+def _enlist(fronts: Fronts, front_of: Ints, seen: Ints, f: int, v: int, end: int) -> int:
+    """Put v on the boundary of f, which stops at `end`, if it is new and eliminated later."""
+    if front_of[np.uint32(v)] <= f or seen[np.uint32(v)] == f:
+        return end
+    fronts.boundary[end], seen[np.uint32(v)] = v, f
+    return end + 1
+
+
 @in_place
 def _list_boundaries(graph: Neighbours, fronts: Fronts, front_of: Ints, seen: Ints) -> None:
     end = 0
     for f in range(len(fronts.parent)):
         for c in fronts.child[fronts.first_child[f] : fronts.first_child[f + 1]]:
             for i in range(fronts.first_boundary[c], fronts.first_boundary[c + 1]):
-                v = fronts.boundary[i]
-                if front_of[v] > f and seen[v] != f:
-                    fronts.boundary[end], seen[v] = v, f
-                    end += 1
+                end = _enlist(fronts, front_of, seen, f, fronts.boundary[i], end)
         for u in fronts.pivot[fronts.first_pivot[f] : fronts.first_pivot[f + 1]]:
             for i in range(graph.first[u], graph.first[u + 1]):
-                v = graph.vertex[i]
-                if front_of[v] > f and seen[v] != f:
-                    fronts.boundary[end], seen[v] = v, f
-                    end += 1
+                end = _enlist(fronts, front_of, seen, f, graph.vertex[i], end)
         fronts.first_boundary[f + 1] = end
 
 

@@ -15,14 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..backend.protocol import Backend
-from ..compiling import Ints, filled, indices, inverse, offsets
+from ..compiling import Ints
 from ..graph.topology import Cache, Topology, bucket_sort
+from ..indexing import filled, indices, inverse, offsets
 from ..memory import require_memory
 from ..monitor import Monitor
 from ..separators.ordering import dissection_order
 from .etree import elimination_tree, fill_of
-from .fronts import Supernodes, build_fronts, supernodes, updates_to_eliminate
+from .fronts import build_fronts
 from .grouping import group_fronts, largest_by
+from .supernodes import Supernodes, supernodes, updates_to_eliminate
 from .wiring import Ends, Layout, Wiring, wire
 
 # Up to this size, one dense front is eliminated sooner than an order is found.

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, in_place, prefetch
+from ..compiling import Floats, Ints, in_place, prefetch
 from ..graph.topology import Adjacency, Topology, adjacency
+from ..indexing import filled
 
 
 class Edges(NamedTuple):

@@ -6,25 +6,14 @@ long paths survive whole, and between rounds such paths shrink to single edges.
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, in_place, indices
+from ..compiling import Bools, Ints, in_place
 from ..graph.components import components
 from ..graph.topology import Adjacency
+from ..graph.traversal import breadth_first
+from ..indexing import filled, indices
 from .edges import simple_edges
 from .left_right import has_embedding
 from .rotation import dart_adjacency
-
-
-@in_place
-def _grow_forest(graph: Adjacency, reached: Bools, queue: Ints, in_forest: Bools) -> None:
-    for root in range(len(reached)):
-        front, back, queue[0] = 0, int(not reached[root]), root
-        reached[root] = True
-        while front < back:
-            for i in range(graph.first_out[queue[front]], graph.first_out[queue[front] + 1]):
-                if not reached[graph.head[i]]:
-                    reached[graph.head[i]] = in_forest[graph.arc[i] >> 1] = True
-                    queue[back], back = graph.head[i], back + 1
-            front += 1
 
 
 @in_place
@@ -70,7 +59,9 @@ def kuratowski_edges(n: int, tail: Ints) -> Ints:
         m = len(tail) // 2
         spared, keep, block = np.zeros(m, bool), np.ones(m, bool), min(block, m // 2) // 2
         if block:
-            _grow_forest(dart_adjacency(n, tail), np.zeros(n, bool), filled(n), spared)
+            first, head, dart = dart_adjacency(n, tail)
+            via = breadth_first(first, head).via
+            spared[dart[via[via >= 0]] >> 1] = True
         candidates, step = np.flatnonzero(~spared), max(block, 1)
         for start in range(0, len(candidates), step):
             trial = candidates[start : start + step]

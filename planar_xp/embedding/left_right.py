@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Ints, filled, in_place, inlined, inner, prefetch
+from ..compiling import Ints, in_place, inlined, inner, prefetch
 from ..graph.topology import Adjacency, bucket_sort
+from ..indexing import filled
 from .rotation import Rotation, dart_adjacency
 
 _NONE = -1
@@ -77,11 +78,9 @@ def _orient(graph: Adjacency, tree: _Oriented, number: Ints, cursor: Ints, end: 
             else:
                 tree.target[edges], tree.low[edges], tree.parent[vertices] = vertices, v, edges
                 v = number[head] = vertices
-                cursor[v], end[v], vertices = (
-                    graph.first_out[head],
-                    graph.first_out[head + 1],
-                    v + 1,
-                )
+                cursor[v] = graph.first_out[head]
+                end[v] = graph.first_out[head + 1]
+                vertices = v + 1
                 # The search will turn to these neighbours soon, wherever they lie in memory.
                 for i in range(cursor[v], end[v]):
                     prefetch(number, graph.head[i])

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, Numbers, filled, in_place, indices
+from ..compiling import Bools, Ints, Numbers, in_place
 from ..graph.components import components
 from ..graph.topology import Adjacency, adjacency
+from ..indexing import filled, indices
 
 
 class Rotation(NamedTuple):
@@ -126,20 +127,25 @@ def is_spherical(rotation: Rotation) -> bool:
 
 
 @in_place
-def _skip_removed(after: Ints, kept: Ints, renamed: Ints, result: Ints) -> None:
+def _skip_removed(after: Ints, merged: Bools, kept: Ints, renamed: Ints, result: Ints) -> None:
     for k, d in enumerate(kept):
         following = after[d]
         while renamed[following] < 0:
-            following = after[following ^ 1]
+            following = after[following if merged[following >> 1] else following ^ 1]
         result[k] = renamed[following]
 
 
-def restricted(rotation: Rotation, keep_edge: Bools) -> tuple[Rotation, Ints]:
-    """The rotation without the other edges, and the old name of each of its darts."""
+def restricted(
+    rotation: Rotation, keep_edge: Bools, merged: Bools | None = None
+) -> tuple[Rotation, Ints]:
+    """The rotation without the other edges, and the old name of each of its darts.
+
+    Those that are `merged` are contracted, not deleted. The caller then renames the tails.
+    """
     kept, renamed = indices(np.flatnonzero(keep_edge.repeat(2))), filled(len(rotation.tail))
-    renamed[kept] = np.arange(len(kept))
-    after = np.empty_like(kept)
-    _skip_removed(rotation.after, kept, renamed, after)
+    renamed[kept], after = np.arange(len(kept)), np.empty_like(kept)
+    merged = np.zeros_like(keep_edge) if merged is None else merged
+    _skip_removed(rotation.after, merged, kept, renamed, after)
     return Rotation(rotation.n, rotation.tail[kept], after), kept
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..compiling import Ints, filled, in_place, indices, inlined
+from ..compiling import Ints, in_place, inlined
 from ..graph.components import components
+from ..indexing import filled, indices
 from .rotation import Rotation, cycles_of
 
 

@@ -2,14 +2,16 @@
 
 import operator
 import os
+from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling import Floats, Ints, indices
+from ..compiling import Floats, Ints
 from ..errors import InputError
+from ..indexing import indices
 from .arrays import to_numpy
 
 # Ids are int32, with room for the darts of a triangulation.
@@ -36,6 +38,15 @@ def numeric(name: str, values: Any) -> NDArray[Any]:
     if array.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold real numbers, not {array.dtype}")
     return array
+
+
+def matrix_entries(name: str, values: Any) -> NDArray[Any]:
+    """On the host, as int64, float32 or float64, and copied only if it has to be."""
+    array = numeric(name, values)
+    if array.dtype == np.uint64 and array.max(initial=0) >= 2**63:
+        raise InputError(f"{name} holds an integer beyond int64")
+    kind = np.int64 if array.dtype.kind != "f" else "f4" if array.dtype == "f4" else "f8"
+    return np.require(array, kind, ("C", "A", "W"))
 
 
 def count(name: str, value: Any, *, least: int = 0, most: int = MAX_VERTICES) -> int:
@@ -120,3 +131,20 @@ def file_name(name: str, value: Any) -> str:
     if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
         raise InputError(f"{name} must be the name of a file, not {value!r}")
     return os.fsdecode(value)
+
+
+def distinct_labels(labels: Any) -> NDArray[Any]:
+    """A private array of them: of integers or strings if it can be, else of objects."""
+    plain = isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuU"
+    if plain and ((labels[1:] > labels[:-1]).all() or len(np.unique(labels)) == len(labels)):
+        return np.array(labels)
+    try:
+        names = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+        counts = Counter(names)
+    except TypeError:
+        raise InputError("labels must be a sequence of hashable values") from None
+    if len(counts) < len(names):
+        raise InputError(f"labels must be distinct, but {counts.most_common(1)[0][0]!r} repeats")
+    if all(type(name) is int and abs(name) < 2**63 for name in names):
+        return np.array(names, dtype=np.int64)
+    return np.fromiter(names, dtype=object, count=len(names))

@@ -1,19 +1,15 @@
-"""Arcs from and to SciPy, NetworkX, meshes and rasters."""
+"""Arcs from and to SciPy and NetworkX, and from meshes."""
 
-from collections.abc import Callable
-from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..compiling import Floats, Ints, Numbers, offsets
+from ..compiling import Floats, Ints, Numbers
 from ..errors import InputError
 from ..extras import import_extra
+from ..indexing import offsets
 from . import checks
 from .lengths import Lengths
-
-RasterCost: TypeAlias = Callable[[Floats, Floats], ArrayLike]
 
 
 def scipy_arcs(matrix: Any) -> tuple[Ints, Ints, Numbers, int]:
@@ -97,38 +93,3 @@ def mesh_edges(corners: Ints, n: int) -> tuple[Ints, Ints]:
     u, v = corners.ravel().astype(np.int64), np.roll(corners, -1, axis=1).ravel()
     sides = np.sort((np.minimum(u, v) * n + np.maximum(u, v))[u != v])
     return np.divmod(sides[np.diff(sides, prepend=-1) != 0], max(n, 1))
-
-
-def lattice_arcs(rows: int, columns: int) -> tuple[Ints, Ints, Floats]:
-    """Tails, heads and (x, y) positions of a grid: arcs east, then south, then their reverses."""
-    cells = checks.count("the number of cells", rows * columns)
-    row, column = np.divmod(np.arange(cells), max(columns, 1))
-    west, north = np.flatnonzero(column < columns - 1), np.flatnonzero(row < rows - 1)
-    tail = np.concatenate([west, north, west + 1, north + columns])
-    return tail, np.roll(tail, len(tail) // 2), np.stack([column, row], axis=1).astype(float)
-
-
-def raster_arcs(
-    array: Any, cost: str | RasterCost, cell_size: float, nodata: float | None
-) -> tuple[Ints, Ints, ArrayLike, Floats]:
-    masked = isinstance(array, np.ma.MaskedArray)
-    cells = checks.numeric("array", array.data if masked else array)
-    if cells.ndim != 2:
-        raise InputError(f"array must be two-dimensional, not of shape {cells.shape}")
-    if not (isinstance(cell_size, Real) and 0 < float(cell_size) < np.inf):
-        raise InputError(f"cell_size must be a positive number, not {cell_size!r}")
-    if not (nodata is None or isinstance(nodata, Real)):
-        raise InputError(f"nodata must be a number, not {nodata!r}")
-    missing = ~np.isfinite(cells) | (array.mask if masked else False)
-    if nodata is not None:
-        missing |= cells == nodata
-    tail, head, coords = lattice_arcs(*cells.shape)
-    known = ~(missing.ravel()[tail] | missing.ravel()[head])
-    tail, head, value = tail[known], head[known], cells.ravel().astype(np.float64)
-    if callable(cost):
-        length = cost(value[tail], value[head])
-    elif checks.choice("cost", cost, ("surface", "mean")) == "surface":
-        length = np.hypot(cell_size, value[head] - value[tail])
-    else:
-        length = cell_size * (value[tail] + value[head]) / 2
-    return tail, head, length, coords * cell_size

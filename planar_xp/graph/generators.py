@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..compiling import Floats
 from . import checks
-from .conversions import lattice_arcs
 from .graph import Graph, checked_graph
+from .rasters import COSTS, lattice_arcs
 
 __all__ = ["delaunay", "fan", "grid", "hills", "repriced", "snake", "terrain"]
 
@@ -56,8 +56,7 @@ def terrain(elevation: ArrayLike) -> Graph:
     """
 
     def energy(start: Floats, end: Floats) -> Floats:
-        rise = np.rint(end) - np.rint(start)
-        return 10 + np.maximum(10 * rise, 6 * rise)
+        return COSTS["energy"](np.array(10.0), np.rint(start), np.rint(end))
 
     return Graph.from_raster(elevation, cost=energy)
 

@@ -1,6 +1,5 @@
 """The Graph class."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..memory import require_memory
-from . import checks, conversions
+from . import checks, conversions, rasters
 from .arrays import Array, Origin, origin_of, read_only
 from .lengths import Lengths, tolerance_of
 from .topology import Topology
@@ -179,7 +178,7 @@ class Graph:
         cls,
         array: ArrayLike,
         *,
-        cost: str | conversions.RasterCost = "surface",
+        cost: str | rasters.RasterCost = "surface",
         cell_size: float = 1.0,
         nodata: float | None = None,
     ) -> "Graph":
@@ -187,16 +186,19 @@ class Graph:
 
         Parameters
         ----------
-        cost : {"surface", "mean"} or callable
+        cost : {"surface", "mean", "energy"} or callable
             "surface" reads cells as heights and measures each step in three dimensions. "mean"
-            reads them as costs per unit of distance and averages the two ends. A function gets
-            the values at the tails and at the heads of all arcs, and returns their lengths.
+            reads them as costs per unit of distance and averages the two ends. "energy" is the
+            distance on the map, plus 10 per unit climbed, less 6 per unit descended. A function
+            gets the values at the tails and at the heads of all arcs, and returns their lengths.
         cell_size : float
             The distance between neighbouring cells.
         nodata : float, optional
             Cells with this value get no arcs, like masked and NaN cells.
         """
-        tail, head, length, coords = conversions.raster_arcs(array, cost, cell_size, nodata)
+        rasters.check_options(cost, cell_size, nodata)
+        spacing = float(cell_size), float(cell_size)
+        tail, head, length, coords = rasters.raster_arcs(array, cost, spacing, nodata)
         return cls(tail, head, length, coords=coords)
 
     def to_scipy(self) -> Any:
@@ -227,7 +229,7 @@ def checked_graph(g: object) -> Graph:
 
 
 def _topology(tail: Any, head: Any, n: int | None, coords: Any, labels: Any) -> Topology:
-    names = None if labels is None else _label_array(labels)
+    names = None if labels is None else checks.distinct_labels(labels)
     if n is not None:
         n = checks.count("n", n)
     elif names is not None:
@@ -246,19 +248,3 @@ def _topology(tail: Any, head: Any, n: int | None, coords: Any, labels: Any) -> 
         raise InputError(f"labels must have one entry per vertex, {n}, not {len(names)}")
     require_memory(f"a graph of {n} vertices", n * _SEARCH_BYTES_PER_VERTEX)
     return Topology(n, tails, heads, points, names)
-
-
-def _label_array(labels: Any) -> NDArray[Any]:
-    plain = isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuU"
-    if plain and ((labels[1:] > labels[:-1]).all() or len(np.unique(labels)) == len(labels)):
-        return np.array(labels)
-    try:
-        names = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
-        counts = Counter(names)
-    except TypeError:
-        raise InputError("labels must be a sequence of hashable values") from None
-    if len(counts) < len(names):
-        raise InputError(f"labels must be distinct, but {counts.most_common(1)[0][0]!r} repeats")
-    if all(type(name) is int and abs(name) < 2**63 for name in names):
-        return np.array(names, dtype=np.int64)
-    return np.fromiter(names, dtype=object, count=len(names))

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, gathered, in_place, indices, prefetch
+from ..compiling import Floats, Ints, in_place, prefetch
+from ..indexing import filled, gathered, indices
 
 T = TypeVar("T")
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..compiling import offsets
 from ..errors import InputError
 from ..extras import import_extra
 from ..graph import checks
 from ..graph.graph import Graph
 from ..graph.topology import Cache
+from ..indexing import offsets
 from ..paths import oracle_file
 from ..paths.table import chosen_targets
 from ..search.tree import reachable_part

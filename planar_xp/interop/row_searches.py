@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Ints, filled, gathered, in_place, inner, signed
+from ..compiling import Bools, Floats, Ints, in_place, inner, signed
 from ..graph.lengths import Lengths
 from ..graph.topology import Adjacency
+from ..indexing import filled, gathered
 from ..search.dijkstra import Frontier, enqueue, settle_within
 from ..search.heap import Heap, new_heap, pop, push
 from ..threads import checkpoint, run_tasks

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..compiling import Floats, Ints, Numbers, in_place, indices, offsets
+from ..compiling import Floats, Ints, Numbers, in_place
 from ..errors import InputError
 from ..graph import checks
 from ..graph.lengths import Lengths
 from ..graph.topology import Adjacency, Topology
+from ..indexing import indices, offsets
 
 # SciPy takes a dense entry this close to 0 for no arc.
 _DENSE_ZERO = 1e-8

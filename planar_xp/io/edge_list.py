@@ -9,12 +9,13 @@ from ..compiling import Bools
 from ..graph.graph import Graph
 from .decimals import NumberColumn
 from .ids import IdColumns
-from .layout import COMMENT, Layout, find_layout
+from .layout import Layout, find_layout
 from .node_table import node_positions
 from .numbered import with_reverses
 from .numbers import joined
 from .options import Options, option
 from .rows import Fields, Rows, delimited_rows
+from .table_start import COMMENT
 from .text import Block, TextFile
 
 _TWO_WAY = ("0", "0.0", "false", "f", "no", "n", "undirected")
@@ -26,10 +27,8 @@ def read_edge_list(file: TextFile, options: Options) -> Graph:
     sample = next(blocks, Block(1, ""))
     layout = find_layout(file, sample, options)
     body = _from_line(layout.first_line, chain([sample], blocks))
-    ids, lengths = (
-        IdColumns(file, options.ids),
-        NumberColumn(file, layout.delimiter, options.decimal),
-    )
+    ids = IdColumns(file, options.ids)
+    lengths = NumberColumn(file, layout.delimiter, options.decimal)
     two_way = []
     for batch in delimited_rows(file, body, layout.delimiter):
         if not (rows := _edges(batch, layout)):

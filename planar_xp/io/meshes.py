@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..compiling import Floats, Ints, offsets
+from ..compiling import Floats, Ints
 from ..graph.checks import MAX_ARCS, MAX_VERTICES
 from ..graph.graph import Graph
+from ..indexing import offsets
 from .numbered import exactly, vertex_count
 from .numbers import header_count, integers, joined, points
 from .options import Options

@@ -11,10 +11,12 @@ from ..compiling import Floats, Numbers
 from ..errors import InputError
 from .decimals import NumberColumn
 from .ids import IdColumns
-from .layout import DELIMITERS, Layout, name_key
+from .layout import Layout
+from .names import name_key
 from .numbers import coordinates
 from .options import Options, checked_path
 from .rows import delimited_rows, split_line
+from .table_start import DELIMITERS
 from .text import Block, TextFile, open_text, shown
 
 _COLUMN_NAMES = (

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Ints, indices
+from ..compiling import Bools, Floats, Ints
 from ..graph.checks import MAX_VERTICES
+from ..indexing import indices
 from ..memory import require_memory
 from .numbers import header_count, integers
 from .rows import Fields, Rows

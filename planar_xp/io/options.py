@@ -1,23 +1,20 @@
 """The options of `read`, checked once for every format."""
 
 import io
-import math
 import os
 from dataclasses import dataclass, fields
-from numbers import Real
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from ..errors import InputError
-from ..graph import checks
-from ..graph.conversions import RasterCost
+from ..graph import checks, rasters
+from ..graph.rasters import RasterCost
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Column: TypeAlias = str | int
 
 ID_KINDS = ("integer", "text")
 DECIMAL_MARKS = (".", ",")
-COSTS = ("surface", "mean", "energy")
 
 
 @dataclass(frozen=True)
@@ -47,6 +44,10 @@ class Options:
             _check_encoding(self.encoding)
         if self.coords is not None and self.coords is not False:
             checked_path("coords", self.coords)
+        self._check_table_options()
+        self._check_raster_options()
+
+    def _check_table_options(self) -> None:
         if self.columns is not None:
             if not isinstance(self.columns, tuple | list) or len(self.columns) != 2:
                 raise InputError(f"columns must be a pair (tail, head), not {self.columns!r}")
@@ -62,16 +63,10 @@ class Options:
             raise InputError(f"delimiter must be a blank or one symbol, not {self.delimiter!r}")
         if self.decimal not in (None, *DECIMAL_MARKS):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
-        self._check_raster_options()
 
     def _check_raster_options(self) -> None:
-        if not (self.cost is None or callable(self.cost)):
-            checks.choice("cost", self.cost, COSTS)
-        size: object = self.cell_size
-        if not (size is None or (isinstance(size, Real) and 0 < float(size) < math.inf)):
-            raise InputError(f"cell_size must be a positive number, not {size!r}")
-        if not isinstance(self.nodata, Real | None):
-            raise InputError(f"nodata must be a number, not {self.nodata!r}")
+        cost = "surface" if self.cost is None else self.cost
+        rasters.check_options(cost, 1 if self.cell_size is None else self.cell_size, self.nodata)
         if not isinstance(self.layer, str | None):
             checks.count("layer", self.layer, least=1)
 

@@ -1,4 +1,4 @@
-"""What raster formats share: limits, the choice of a band, and the cost of a step."""
+"""What raster formats share: limits, the choice of a band, and missing cells."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,18 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Numbers
+from ..compiling import Bools, Numbers
 from ..errors import InputError, PlanarXPError
 from ..graph.checks import MAX_VERTICES
-from ..graph.conversions import raster_arcs
 from ..graph.graph import Graph
+from ..graph.rasters import raster_arcs
 from ..memory import require_memory
 from .options import Options, option
 
 # The peak while four arcs a cell are built and checked.
 _BYTES_PER_CELL = 320
-# Less comes back than was spent, so no cycle is negative.
-_ENERGY_TO_CLIMB, _ENERGY_REGAINED = 10, 6
 
 
 class Raster(NamedTuple):
@@ -76,32 +74,8 @@ def raster_graph(path: Path, raster: Raster, options: Options) -> Graph:
     try:
         # Huge cells overflow to inf, which closes an arc, or to what `Graph` refuses.
         with np.errstate(over="ignore", invalid="ignore"):
-            return _grid(np.ma.MaskedArray(cells, missing), spacing, options)
+            masked, cost = np.ma.MaskedArray(cells, missing), options.cost or "surface"
+            tail, head, length, coords = raster_arcs(masked, cost, spacing, None)
+            return Graph(tail, head, length, coords=coords, labels=np.arange(cells.size))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def _grid(cells: Numbers, spacing: tuple[float, float], options: Options) -> Graph:
-    cost = options.cost or "surface"
-    combined = cost if callable(cost) else _mean if cost == "mean" else _rise
-    tail, head, length, coords = raster_arcs(cells, combined, 1.0, None)
-    if isinstance(cost, str):
-        run = np.where(np.abs(tail - head) == cells.shape[1], spacing[1], spacing[0])
-        length = _step_cost(cost, run, np.asarray(length))
-    return Graph(tail, head, length, coords=coords * spacing, labels=np.arange(cells.size))
-
-
-def _mean(start: Floats, end: Floats) -> Floats:
-    return (start + end) / 2
-
-
-def _rise(start: Floats, end: Floats) -> Floats:
-    return end - start
-
-
-def _step_cost(cost: str, run: Floats, mean_or_rise: Floats) -> Floats:
-    if cost == "mean":
-        return run * mean_or_rise
-    if cost == "surface":
-        return np.hypot(run, mean_or_rise)
-    return run + np.maximum(_ENERGY_TO_CLIMB * mean_or_rise, _ENERGY_REGAINED * mean_or_rise)

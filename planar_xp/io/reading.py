@@ -7,8 +7,8 @@ from typing import BinaryIO, Literal, NamedTuple, TypeAlias
 
 from ..errors import InputError
 from ..graph import checks
-from ..graph.conversions import RasterCost
 from ..graph.graph import Graph
+from ..graph.rasters import RasterCost
 from ..monitor import Monitor, Progress
 from .binary import open_seekable
 from .dimacs import read_dimacs
@@ -122,8 +122,7 @@ def read(
     decimal : {".", ","}, optional
         CSV: the decimal mark. The other one may then separate thousands.
     cost : {"surface", "mean", "energy"} or callable, optional
-        Rasters: as in `Graph.from_raster`, and "surface" by default. "energy" is the distance
-        on the map, plus 10 per unit climbed, less 6 per unit descended; it can be negative.
+        Rasters: as in `Graph.from_raster`, and "surface" by default.
     cell_size : float, optional
         Rasters: the distance between neighbouring cells. By default a GeoTIFF's own, else 1.
     nodata : float, optional

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..compiling import Bools, Ints
 from ..errors import InputError
+from ..indexing import ranges
 from .text import LONGEST_LINE, SEPARATOR, Block, NamedFile, TextFile, shown
 
 Strings: TypeAlias = NDArray[np.object_]
@@ -68,8 +69,8 @@ class Rows:
 
     def runs(self, first: int, count: Ints) -> Fields:
         """count[r] fields of each row r, from field `first` on."""
-        shift = (self.start + first - (np.cumsum(count) - count)).repeat(count)
-        return Fields(self.file, self.line.repeat(count), self.text[shift + np.arange(len(shift))])
+        chosen = ranges(self.start + first, count)
+        return Fields(self.file, self.line.repeat(count), self.text[chosen])
 
     def row_error(self, r: int, problem: str) -> InputError:
         return self.file.error(self.line[r], f"{problem}; found {shown(' '.join(self.row(r)))}")

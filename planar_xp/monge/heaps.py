@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiling import Ints, Numbers, inlined, inner, offsets
+from ..compiling import Ints, Numbers, inlined, inner
+from ..indexing import offsets
 from .range_minima import Rows, range_minimum
 
 BASE, LEAVES, SHIFT, WIDTH = range(4)
@@ -116,11 +117,8 @@ def _take_over(rows: Rows, heaps: Heaps, b: int, u: int, run: int, step: int) ->
         if lost != won and not _wins(rows, heaps, u, owner, shift + lost):
             while abs(lost - won) > 1:
                 middle = (won + lost) // 2
-                won, lost = (
-                    (middle, lost)
-                    if _wins(rows, heaps, u, owner, shift + middle)
-                    else (won, middle)
-                )
+                wins = _wins(rows, heaps, u, owner, shift + middle)
+                won, lost = (middle, lost) if wins else (won, middle)
             if step > 0:
                 _set_leaf(heaps, b, run, rows.missing, _NO_OWNER)
             _place(rows, heaps, b, lost if step > 0 else run, last if step > 0 else lost, owner)
@@ -139,11 +137,9 @@ def activate(rows: Rows, heaps: Heaps, b: int, u: int) -> None:
     if not heaps.started[b]:
         heaps.started[b], base = 1, heaps.table[b, BASE]
         for x in range(base, base + 2 * heaps.table[b, LEAVES]):
-            heaps.key[x], heaps.node[x, _LEAST_OWNER], heaps.node[x, _OTHER] = (
-                rows.missing,
-                _NO_OWNER,
-                0,
-            )
+            heaps.key[x] = rows.missing
+            heaps.node[x, _LEAST_OWNER] = _NO_OWNER
+            heaps.node[x, _OTHER] = 0
         _place(rows, heaps, b, 0, heaps.table[b, WIDTH] - 1, u)
         return
     before, after = _neighbours(heaps, b, u)

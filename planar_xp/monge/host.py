@@ -1,7 +1,7 @@
 """The `column_minima` kernel's job, done by the sequential searches."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,76 +32,62 @@ def _report(view: View, columns: Ints, best: Ints, out: Minima, first: int, miss
             out.row[at] = view.first_row + best[q] * view.direction
 
 
+class Problem(NamedTuple):
+    """As in `MongeEntries`, with `gap` empty for None; the `table` of blocks; and `missing`."""
+
+    value: Numbers
+    gap: Ints
+    offset: Numbers
+    table: Ints
+    missing: Any
+
+
 @inner_allocating
-def _view(value: Numbers, gap: Ints, offset: Numbers, counters: Ints, block: Ints) -> View:
+def _view(problem: Problem, counters: Ints, block: Ints) -> View:
     """A negative row stride turns a block by 180°, its rows and results with it."""
     down, across = block[protocol.ROW_STRIDE], block[protocol.COLUMN_STRIDE]
     start, direction = block[protocol.START], 1 if down >= 0 else -1
+    value, gap, offset = problem.value, problem.gap, problem.offset
     return View(value, gap, offset, counters, start, down, across, block[FIRST_ROW], direction)
 
 
 @allocating
-def search_rectangles(
-    out: Minima, value: Numbers, gap: Ints, offset: Numbers, table: Ints, missing: Any
-) -> None:
+def search_rectangles(out: Minima, problem: Problem) -> None:
     """SMAWK on each block. `out.reads` holds the counters of a `View`."""
-    for b in range(len(table)):
-        view, width = _view(value, gap, offset, out.reads, table[b]), table[b, COLUMNS]
-        rows, columns = _numbered(table[b, ROWS], False), _numbered(width, True)
+    for block in problem.table:
+        view, width = _view(problem, out.reads, block), block[COLUMNS]
+        rows, columns = _numbered(block[ROWS], False), _numbered(width, True)
         best = np.empty(width + scratch_size(width), np.int32)
         smawk(view, rows, columns, best, best[width:])
-        _report(view, columns, best, out, table[b, FIRST_COLUMN], missing)
+        _report(view, columns, best, out, block[FIRST_COLUMN], problem.missing)
 
 
 def _on_each_block(search: Search) -> Callable[..., None]:
     @inner_allocating
-    def run(
-        out: Minima,
-        value: Numbers,
-        gap: Ints,
-        offset: Numbers,
-        table: Ints,
-        heights: Ints,
-        missing: Any,
-    ) -> None:
-        for b in range(len(table)):
-            view, width = _view(value, gap, offset, out.reads, table[b]), table[b, COLUMNS]
-            rows, columns = _numbered(table[b, ROWS], False), _numbered(width, True)
+    def run(out: Minima, problem: Problem, heights: Ints) -> None:
+        for block in problem.table:
+            view, width = _view(problem, out.reads, block), block[COLUMNS]
+            rows, columns = _numbered(block[ROWS], False), _numbered(width, True)
             best = np.empty(width, np.int32)
             for q in range(width):
                 best[q] = -1
             search(view, rows, columns, heights[:width], best)
-            _report(view, columns, best, out, table[b, FIRST_COLUMN], missing)
+            _report(view, columns, best, out, block[FIRST_COLUMN], problem.missing)
 
     return run
 
 
+# Numba cannot cache a closure, so each gets a function of its own to be cached in.
 _all_by_rectangles = _on_each_block(by_rectangles)
 _all_by_klawe_kleitman = _on_each_block(klawe_kleitman)
 
 
 @allocating
-def staircases_by_rectangles(
-    out: Minima,
-    value: Numbers,
-    gap: Ints,
-    offset: Numbers,
-    table: Ints,
-    heights: Ints,
-    missing: Any,
-) -> None:
+def staircases_by_rectangles(out: Minima, problem: Problem, heights: Ints) -> None:
     """As `search_rectangles`, where the q-th column from the right has heights[q] rows."""
-    _all_by_rectangles(out, value, gap, offset, table, heights, missing)
+    _all_by_rectangles(out, problem, heights)
 
 
 @allocating
-def staircases_by_klawe_kleitman(
-    out: Minima,
-    value: Numbers,
-    gap: Ints,
-    offset: Numbers,
-    table: Ints,
-    heights: Ints,
-    missing: Any,
-) -> None:
-    _all_by_klawe_kleitman(out, value, gap, offset, table, heights, missing)
+def staircases_by_klawe_kleitman(out: Minima, problem: Problem, heights: Ints) -> None:
+    _all_by_klawe_kleitman(out, problem, heights)

@@ -1,8 +1,7 @@
-"""`column_minima`, `staircase_minima` and `is_monge`."""
+"""`column_minima` and `staircase_minima`."""
 
 import math
 from collections.abc import Callable
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..backend.protocol import Backend, Minima, MongeEntries
 from ..backend.registry import resolve
-from ..compiling import Ints, Numbers, indices
+from ..compiling import Ints, Numbers
 from ..errors import InputError
 from ..graph import checks
 from ..graph.arrays import Array, origin_of, to_numpy
+from ..indexing import indices
 from . import host
 from .blocks import BatchedSearch, block_table, number_columns
 from .gaps import fill_gaps
@@ -33,15 +33,6 @@ class ColumnMinima(NamedTuple):
     rows: Array
 
 
-def _checked(name: str, values: Any) -> Numbers:
-    """On the host, as int64, float32 or float64, and copied only if it has to be."""
-    array = checks.numeric(name, values)
-    if array.dtype == np.uint64 and array.max(initial=0) >= 2**63:
-        raise InputError(f"{name} holds an integer beyond int64")
-    kind = np.int64 if array.dtype.kind != "f" else "f4" if array.dtype == "f4" else "f8"
-    return np.require(array, kind, ("C", "A", "W"))
-
-
 class _Batch:
     """Checked matrices and offsets, flat, on the host or on a backend."""
 
@@ -49,12 +40,12 @@ class _Batch:
         origin = origin_of(matrix)
         stays = backend is not None and origin == (backend.xp, backend.device)
         if not (stays and backend and matrix.dtype in (backend.xp.float32, backend.xp.float64)):
-            matrix, stays = _checked("matrix", matrix), False
+            matrix, stays = checks.matrix_entries("matrix", matrix), False
         if matrix.ndim < 2 or matrix.shape[-2] == 0:
             raise InputError(f"matrix needs two or more axes and a row, not shape {matrix.shape}")
         *self.leading, self.rows, self.columns = (int(size) for size in matrix.shape)
         self.dtype = str(matrix.dtype).rpartition(".")[2]
-        offset = _checked("offsets", 0 if offsets is None else offsets)
+        offset = checks.matrix_entries("offsets", 0 if offsets is None else offsets)
         if offsets is not None and self._needs_float64(matrix, offset):
             matrix, self.dtype, stays = to_numpy(matrix).astype(float), "float64", False
         try:
@@ -100,8 +91,8 @@ class _Batch:
     def on_host(self, search: Callable[..., None], *more: Any) -> Minima:
         count, (value, gap, offset) = number_columns(self.table), self.entries
         out = Minima(np.empty(count, self.dtype), np.empty(count, np.int64), np.zeros(2, np.int64))
-        missing = value.dtype.type(self.missing)
-        search(out, value, _NO_GAPS if gap is None else gap, offset, self.table, *more, missing)
+        gap, missing = _NO_GAPS if gap is None else gap, value.dtype.type(self.missing)
+        search(out, host.Problem(value, gap, offset, self.table, missing), *more)
         return out
 
     def result(self, minima: Minima) -> ColumnMinima:
@@ -184,44 +175,3 @@ def staircase_minima(
         batch.fill_gaps(steps)
         minima = batch.on_host(search, indices(steps[::-1]))
     return batch.result(minima)
-
-
-def is_monge(matrix: Array, *, tolerance: float = 0.0) -> bool:
-    """Whether M[i,j] + M[i',j'] ≤ M[i,j'] + M[i',j] + tolerance for all i < i' and j < j'.
-
-    Leading axes are a batch, of which all must pass. Entries may be ``inf``. The tolerance applies
-    to neighbouring rows and columns.
-
-    Examples
-    --------
-    >>> px.monge.is_monge([[0, 1], [1, 0]]), px.monge.is_monge([[1, 0], [0, 1]])
-    (True, False)
-    """
-    array = _checked("matrix", matrix)
-    if array.ndim < 2:
-        raise InputError(f"matrix needs two or more axes, not shape {array.shape}")
-    if not isinstance(tolerance, Real):
-        raise InputError(f"tolerance must be a number, not {tolerance!r}")
-    if not (array > -np.inf).all():
-        return False
-    blocks = array.reshape(math.prod(array.shape[:-2]), *array.shape[-2:])
-    return all(_is_monge(block, tolerance) for block in blocks)
-
-
-def _is_monge(block: Numbers, tolerance: float) -> bool:
-    """Without its empty rows and columns, the finite entries form a band that runs down right."""
-    present = block < np.inf
-    block = block[present.any(axis=1)][:, present.any(axis=0)]
-    if block.size == 0:
-        return True
-    present = block < np.inf
-    first, last = present.argmax(axis=1), block.shape[1] - present[:, ::-1].argmax(axis=1)
-    if (present.sum(axis=1) != last - first).any() or (np.diff([first, last]) < 0).any():
-        return False
-    if block.dtype.kind != "f":
-        block = block.astype(object) if np.abs(block.astype(float)).max() > 2**60 else block
-        return bool((np.diff(np.diff(block, axis=0), axis=1) <= tolerance).all())
-    block = block.astype(float)
-    return bool(
-        (block[:-1, :-1] + block[1:, 1:] <= block[:-1, 1:] + block[1:, :-1] + tolerance).all()
-    )

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, in_place, indices, inlined
-from ..embedding.rotation import Rotation
+from ..compiling import Bools, Ints, in_place, inlined
+from ..embedding.rotation import Rotation, restricted
 from ..graph.topology import bucket_sort
+from ..indexing import filled, indices
 from ..monitor import Monitor
 from ..search.wide import Wides, infinity, path_ticks, wide_zeros, widened
 from .trees import wide_distances, wide_lengths
@@ -111,15 +112,6 @@ def _keep_shortest(
 
 
 @in_place
-def _relink(after: Ints, merged: Bools, kept: Ints, renamed: Ints, result: Ints) -> None:
-    for k, d in enumerate(kept):
-        following = after[d]
-        while renamed[following] < 0:
-            following = after[following if merged[following >> 1] else following ^ 1]
-        result[k] = renamed[following]
-
-
-@in_place
 def _sum_into(totals: Wides, values: Wides) -> None:
     for k in range(len(totals)):
         widened(totals)[k] += widened(values)[k]
@@ -133,7 +125,7 @@ def _read(lengths: Wides, out: Ints) -> None:
 
 def _contracted(minor: _Minor, run: slice, first: Wides, last: Wides) -> tuple[_Minor, Ints]:
     """The minor for a run of sources, given the distances from its ends; and its old vertices."""
-    (n, tail, after), length = minor.rotation, minor.length.copy()
+    (n, tail, _), length = minor.rotation, minor.length.copy()
     merging = _Merging(np.arange(n, dtype=np.int32), wide_zeros(n), filled(n), filled(n))
     _choose_parents(tail, length, first, merging.first_parent)
     _choose_parents(tail, length, last, merging.last_parent)
@@ -144,17 +136,14 @@ def _contracted(minor: _Minor, run: slice, first: Wides, last: Wides) -> tuple[_
     _forbid(length, indices(np.flatnonzero(retired[tail])))
     _keep_shortest(tail, length, merging, *bucket_sort(merging.root[tail], n), filled(n), keep)
 
-    kept, renamed = indices(np.flatnonzero((keep[::2] | keep[1::2]).repeat(2))), filled(len(tail))
-    renamed[kept], new_after = np.arange(len(kept)), np.empty_like(kept)
-    _relink(after, merged, kept, renamed, new_after)
+    rest, kept = restricted(minor.rotation, keep[::2] | keep[1::2], merged)
     survives = (merging.root == np.arange(n)) & ~retired
     name, beyond = indices(np.cumsum(survives) - 1)[merging.root], merging.depth[minor.targets]
     _sum_into(beyond, minor.beyond)
     old = indices(np.flatnonzero(survives))
-    rotation = Rotation(len(old), name[tail[kept]], new_after)
-    return _Minor(
-        rotation, length[kept], name[minor.sources[run]], name[minor.targets], beyond
-    ), old
+    rotation = Rotation(len(old), name[rest.tail], rest.after)
+    sources, targets = name[minor.sources[run]], name[minor.targets]
+    return _Minor(rotation, length[kept], sources, targets, beyond), old
 
 
 def contraction(

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled, in_place, inlined, inner, signed
+from ..compiling import Bools, Ints, in_place, inlined, inner, signed
 from ..embedding.rotation import Rotation
 from ..graph.ticks import ABSENT
+from ..indexing import filled
 from ..monitor import Monitor
 from ..search.wide import Wide, Wides, path_ticks, wide_zeros, widened, zero
 from . import dynamic_trees as trees

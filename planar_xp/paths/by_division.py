@@ -5,15 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from ..backend.protocol import Backend
-from ..compiling import Ints, indices
+from ..compiling import Ints
 from ..ddg.dense_graph import DenseGraph
 from ..graph.lengths import Lengths
 from ..graph.ticks import UNREACHED
 from ..graph.topology import Adjacency
+from ..indexing import indices
 from ..monitor import Monitor
 from ..search.dijkstra import spread
 from ..search.tree import Tree, reachable_part
-from ..separators.division import Partition, partition_of
+from ..separators.partition import Partition, partition_of
 from .prices import prices_everywhere, reduced_from
 from .ticking import tree_by_ticks
 
@@ -27,10 +28,8 @@ def _search_pieces(partition: Partition, ticks: Ints, labels: Ints) -> None:
     by_tail, no_prices = ticks[graph.arc], np.zeros(0, np.int64)
     first = partition.first_copy.tolist()
     for k in np.flatnonzero(np.minimum.reduceat(local, first[:-1]) < UNREACHED).tolist():
-        own, first_out = (
-            local[first[k] : first[k + 1]],
-            graph.first_out[first[k] : first[k + 1] + 1],
-        )
+        own = local[first[k] : first[k + 1]]
+        first_out = graph.first_out[first[k] : first[k + 1] + 1]
         arcs = slice(first_out[0], first_out[-1])
         piece = Adjacency(first_out - first_out[0], graph.head[arcs] - first[k], graph.arc[arcs])
         spread(piece, by_tail[arcs], own, no_prices, indices(np.flatnonzero(own < UNREACHED)))

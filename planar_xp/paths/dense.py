@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..backend.protocol import Backend
 from ..backend.registry import resolve, resolve_if_available
-from ..compiling import Floats, Ints, indices
+from ..compiling import Floats, Ints
 from ..ddg.dense_graph import DenseGraph
 from ..ddg.relaxing import MONGE_SEARCHES
 from ..errors import InputError, NegativeCycleError
@@ -18,8 +18,10 @@ from ..graph.arrays import read_only
 from ..graph.graph import Graph, checked_graph
 from ..graph.lengths import Lengths, grid_unit, inexact_error
 from ..graph.ticks import Ticks, finest_unit, in_ticks, longest_leaving
+from ..indexing import indices
 from ..monitor import Monitor, Progress
-from ..separators.division import Division, Partition, checked_size, partition_of
+from ..separators.division import Division, described
+from ..separators.partition import Partition, checked_size, partition_of
 from .prices import prices_everywhere
 
 T = TypeVar("T")
@@ -69,7 +71,7 @@ class DenseDistanceGraph:
 
     @cached_property
     def division(self) -> Division:
-        return self._partition.described()
+        return described(self._partition)
 
     def _built(self, lengths: Lengths, monitor: Monitor) -> tuple[DenseGraph, Ticks]:
         """A cycle that rounding sank may span pieces, so a search can ask for padded lengths."""
@@ -122,10 +124,8 @@ class DenseDistanceGraph:
         NegativeCycleError
             If the source reaches a negative cycle.
         """
-        source, monitor = (
-            checks.vertex("source", source, self._lengths.topology.n),
-            Monitor(progress),
-        )
+        source = checks.vertex("source", source, self._lengths.topology.n)
+        monitor = Monitor(progress)
         checks.choice("method", method, _SEARCHES)
         chosen = checks.choice("search", "batched" if search is None else search, MONGE_SEARCHES)
         start = indices(np.flatnonzero(self.vertices == source))

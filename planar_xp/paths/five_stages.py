@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..backend.protocol import Backend
-from ..compiling import Ints, filled, gathered, indices
+from ..compiling import Ints
 from ..ddg.cliques import Cliques
 from ..ddg.fr_bellman_ford import Witness, fr_bellman_ford
 from ..ddg.regions import Clique, Region, shortest_arcs
@@ -24,6 +24,7 @@ from ..errors import NegativeCycleError
 from ..graph import checks
 from ..graph.lengths import Lengths
 from ..graph.topology import Topology
+from ..indexing import filled, gathered, indices
 from ..memory import require_memory
 from ..monitor import Monitor
 from ..search.bellman_ford import BellmanFord

@@ -14,7 +14,7 @@ from ..monitor import Monitor
 from ..search.bellman_ford import BellmanFord
 from ..search.dijkstra import dijkstra
 from ..search.tree import Tree
-from ..separators.division import checked_size
+from ..separators.partition import checked_size
 from . import five_stages
 from .auto import Method, auto_tree
 from .by_division import DenseSearch, by_division

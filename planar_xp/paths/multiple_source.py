@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..backend.registry import resolve
-from ..compiling import Floats, Ints, filled, indices
+from ..compiling import Floats, Ints
 from ..ddg.regions import Region, shortest_arcs
 from ..embedding.edges import edges_of
 from ..embedding.embed import embedding_if_any, embedding_of, triangulation_of
@@ -18,6 +18,7 @@ from ..graph.graph import Graph, checked_graph
 from ..graph.lengths import grid_unit, inexact_error
 from ..graph.ticks import Ticks, finest_unit, in_ticks, rounding_error
 from ..graph.topology import Topology
+from ..indexing import filled, indices
 from ..memory import require_memory
 from ..monitor import Monitor, Progress
 from ..mssp.contraction import contraction

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..backend.protocol import Backend
 from ..backend.semiring import MIN_PLUS
-from ..compiling import Floats, Ints, indices
+from ..compiling import Floats, Ints
 from ..elimination.factor import Factor
 from ..elimination.plan import plan_of, require_room
 from ..elimination.sweeps import solve_everywhere
@@ -14,6 +14,7 @@ from ..errors import InputError, NegativeCycleError
 from ..graph.arrays import to_numpy
 from ..graph.checks import FLOAT32_EXACT_LIMIT
 from ..graph.lengths import Lengths, grid_unit, inexact_error, round_up_to_grid
+from ..indexing import indices
 from ..monitor import Monitor
 from ..search.dijkstra import dijkstra
 from ..search.tree import Tree, arcs_down_to, reachable_part

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..backend.registry import resolve, resolve_if_available
-from ..compiling import indices
 from ..elimination.plan import order_of
 from ..errors import InputError
 from ..graph import checks
 from ..graph.arrays import Array, to_numpy
 from ..graph.graph import Graph, checked_graph
+from ..indexing import indices
 from ..monitor import Monitor, Progress
 from ..search.dijkstra import dijkstra
 from ..search.tree import arcs_down_to

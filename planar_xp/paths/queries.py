@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..compiling import Ints, indices, inverse
+from ..compiling import Ints
 from ..elimination.factor import Factor
 from ..elimination.routes import Route, descent, rows_of, rows_of_all
 from ..elimination.sweeps import Sweeper
 from ..graph.arrays import Array, to_numpy
 from ..graph.checks import EXACT_LIMIT
 from ..graph.lengths import Lengths, inexact_error
+from ..indexing import indices, inverse
 from ..memory import ALWAYS_FREE
 from ..monitor import Monitor
 from ..threads import run_tasks

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..backend.registry import resolve
-from ..compiling import Ints, indices
+from ..compiling import Ints
 from ..graph import checks
 from ..graph.graph import Graph, checked_graph
+from ..indexing import indices
 from ..monitor import Monitor, Progress
 from ..search.tree import arcs_down_to
 from .methods import solve_tree

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import Bools, Floats, Ints, Numbers, filled, gathered, in_place, inner, prefetch
+from ..compiling import Bools, Floats, Ints, Numbers, in_place, inner, prefetch
 from ..graph.topology import Adjacency
+from ..indexing import filled, gathered
 from ..monitor import Monitor
 from ..threads import checkpoint
 from .heap import Heap, new_heap, pop, push

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..compiling import Bools, Ints, filled
+from ..compiling import Bools, Ints
 from ..embedding.pieces import Piece, split
+from ..indexing import filled
 from ..threads import checkpoint, run_tasks
 from .cycles import separating_side, vertex_weights
 

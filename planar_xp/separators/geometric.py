@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ..compiling import Floats, Ints, Numbers, filled, in_place, inlined, inner, signed, unsigned
+from ..compiling import Floats, Ints, Numbers, in_place, inlined, inner, signed
 from ..graph.topology import Neighbours
+from ..indexing import filled, unsigned
 from ..threads import run_all
 from .vertex_cuts import COLUMNS, REGION, SIDE, Cutting, enlist_cut_edges, separate
 

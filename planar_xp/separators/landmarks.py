@@ -2,27 +2,11 @@
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, in_place, indices
+from ..compiling import Floats, Ints
 from ..graph.components import components
 from ..graph.topology import Neighbours
-
-
-@in_place
-def _spread(graph: Neighbours, hops: Ints, queue: Ints, end: int, most: int) -> int:
-    front = 0
-    while front < end < most:
-        v, front = queue[front], front + 1
-        for w in graph.vertex[graph.first[v] : graph.first[v + 1]]:
-            if hops[w] < 0:
-                hops[w], queue[end], end = hops[v] + 1, w, end + 1
-    return end
-
-
-def breadth_first(graph: Neighbours, starts: Ints, most: int) -> tuple[Ints, Ints]:
-    """The hops from distinct `starts`, and the vertices in that order, up to about `most`."""
-    hops, queue = filled(len(graph.first) - 1), filled(len(graph.first) - 1)
-    hops[starts], queue[: len(starts)] = 0, starts
-    return hops, queue[: _spread(graph, hops, queue, len(starts), most)]
+from ..graph.traversal import breadth_first
+from ..indexing import indices
 
 
 def landmark_points(graph: Neighbours) -> Floats:
@@ -33,9 +17,9 @@ def landmark_points(graph: Neighbours) -> Floats:
     def from_furthest(score: Ints) -> Ints:
         best = np.zeros(n, np.int64)
         np.maximum.at(best, part, score.astype(np.int64) * n + np.arange(n))
-        return breadth_first(graph, indices(best[roots] % n), n)[0]
+        return breadth_first(*graph, indices(best[roots] % n)).hops
 
-    west = from_furthest(breadth_first(graph, indices(roots), n)[0])
+    west = from_furthest(breadth_first(*graph).hops)
     east = from_furthest(west)
     # Of the vertices midway between those two, the one furthest from another such is an end.
     midway = np.abs(west - east) <= 1

@@ -6,9 +6,10 @@ import sys
 
 import numpy as np
 
-from ..compiling import Ints, indices
+from ..compiling import Ints
 from ..errors import PlanarXPError
 from ..graph.topology import Neighbours
+from ..indexing import indices
 
 # METIS holds the interpreter until it ends. Beyond this many neighbour entries that is too
 # long for Ctrl-C to wait, and a process of its own costs little beside it.

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..compiling import Floats, Ints, filled, indices
+from ..compiling import Floats, Ints
 from ..graph.topology import Neighbours, Topology, neighbours
+from ..graph.traversal import breadth_first
+from ..indexing import filled, indices
 from .geometric import geometric_order
-from .landmarks import breadth_first, landmark_points
+from .landmarks import landmark_points
 from .metis import metis_order
 
 # Below this many vertices METIS is quick enough.
@@ -31,7 +33,7 @@ def _sample(graph: Neighbours, parts: Ints) -> tuple[Ints, Neighbours, Ints]:
     n, degree = len(graph.first) - 1, np.diff(graph.first)
     centre = np.searchsorted(graph.first, len(graph.vertex) // 2, side="right") - 1
     wanted = max(SMALLEST_DRAWN // 4, n // 64)
-    ball = breadth_first(graph, indices([centre]), wanted)[1]
+    ball = breadth_first(*graph, indices([centre]), wanted).order
     own = np.array([0, len(ball)])
     if len(ball) < wanted and len(parts) > 2:
         start = parts[np.searchsorted(parts, centre, side="right") - 1]

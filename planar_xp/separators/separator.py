@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiling import filled
 from ..embedding.embed import triangulation_of
 from ..embedding.pieces import whole
 from ..embedding.rotation import cycle_from
 from ..graph.graph import Graph, checked_graph
+from ..indexing import filled
 from .cycles import separating_side, vertex_weights
 
 

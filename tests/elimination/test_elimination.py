@@ -4,13 +4,13 @@ from hypothesis import given, settings
 import planar_xp as px
 from planar_xp.backend.registry import resolve
 from planar_xp.backend.semiring import PLUS_TIMES
-from planar_xp.compiling import indices
 from planar_xp.elimination.etree import elimination_tree
 from planar_xp.elimination.factor import Factor
 from planar_xp.elimination.fronts import MOST_CHILDREN
 from planar_xp.elimination.plan import plan_of
 from planar_xp.elimination.routes import descent
 from planar_xp.elimination.sweeps import solve_everywhere
+from planar_xp.indexing import indices
 from planar_xp.monitor import Monitor
 from planar_xp.separators import metis
 from support.graphs import random_graph, seeds
