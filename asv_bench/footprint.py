@@ -1,56 +1,72 @@
-"""Time and peak memory of large oracles, and the cost of starting up, each in a new process.
-
-python asv_bench/footprint.py
-"""
+"""Large oracles, the cost of starting up, and small calls."""
 
 import os
 import subprocess
 import sys
 import tempfile
-import time
+import timeit
+from statistics import median
 
-ORACLE = """
-import resource, time, numpy as np, planar_xp as px
-def timed(job):
-    start = time.perf_counter()
-    return job(), time.perf_counter() - start
-for side in 128, {side}:
-    grid = px.generators.grid(side)
-    g = grid.with_lengths(grid.length / {divisor})
-    oracle, building = timed(lambda: px.DistanceOracle(g))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    sweeping = timed(lambda: oracle.distances(np.arange(32) * (g.n // 32)))[1]
-    negative = px.generators.repriced(grid)
-    searching = timed(lambda: px.shortest_paths(negative, 0))[1]
-print(f"{{building:.3g}} | {{peak:.2f}} | {{sweeping:.3g}} | {{searching:.3g}} |")
-"""
-SMALL_CALLS = """
-import timeit, planar_xp as px
-g = px.generators.repriced(px.generators.grid(10))
-oracle = px.DistanceOracle(g)
-for call in ["px.shortest_paths(g, 0)", "px.distances(g, range(100))", "oracle.distances([0])",
-             "oracle.with_lengths(g.length)", "px.DistanceOracle(px.Graph(g.tail, g.head))"]:
-    seconds = min(timeit.repeat(call, globals=globals(), number=1, repeat=200))
-    print(f"| `{call}`, 100 vertices | {seconds * 1000:.2f} ms |")
-"""
+import numpy as np
+import page
+from benchmarks.files import Reading
+from benchmarks.small_calls import CALLS
+from isolated import in_new_process, peak_gigabytes, timed
+
+import planar_xp as px
 
 
-def seconds(*arguments: str, **environment: str) -> float:
-    start = time.perf_counter()
+def large_oracle(side: int, divisor: int) -> list[str]:
+    for size in 128, side:  # The first warms up.
+        grid = px.generators.grid(size)
+        g = grid.with_lengths(grid.length / divisor)
+        oracle, building = timed(px.DistanceOracle, g)
+        peak = peak_gigabytes()
+        sweeping = timed(oracle.distances, np.arange(32) * (g.n // 32))[1]
+        searching = timed(px.shortest_paths, px.generators.repriced(grid), 0)[1]
+    return [f"{building:.3g}", f"{peak:.2f}", f"{sweeping:.3g}", f"{searching:.3g}"]
+
+
+def oracles(sides: tuple[int, ...]) -> str:
+    header = "graph", "building an oracle, s", "peak GB", "32 sources to all, s"
+    rows = [
+        [f"grid {side}, {lengths}", *in_new_process(large_oracle, side, divisor)]
+        for side in sides
+        for lengths, divisor in (("integers", 1), ("reals", 7))
+    ]
+    return page.table([*header, "one source, repriced, s"], rows)
+
+
+def python(*arguments: str, **environment: str) -> float:
     command, env = [sys.executable, *arguments], os.environ | environment
-    subprocess.run(command, env=env, check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - start
+    return timed(lambda: subprocess.run(command, env=env, check=True, capture_output=True))[1]
 
 
-for side in (1024, 2048):
-    for lengths, divisor in ("integers", 1), ("reals", 7):
-        print(f"| grid {side}, {lengths} | ", end="", flush=True)
-        subprocess.run(
-            [sys.executable, "-c", ORACLE.format(side=side, divisor=divisor)], check=True
-        )
-with tempfile.TemporaryDirectory() as cache:
-    for run in ("first", "later"):
-        taken = seconds("-m", "planar_xp", "demo", NUMBA_CACHE_DIR=cache)
-        print(f"| `planar-xp demo`, {run} run | {taken:.1f} s |")
-print(f"| `import planar_xp` | {min(seconds('-c', 'import planar_xp') for _ in range(5)):.2f} s |")
-subprocess.run([sys.executable, "-c", SMALL_CALLS], check=True)
+def reading(file: str) -> float:
+    suite = Reading()
+    suite.setup(file, 512)
+    return median(timed(suite.time_read, file, 512)[1] for _ in range(3))
+
+
+def start_up() -> str:
+    with tempfile.TemporaryDirectory() as cache:
+        first, later = (python("-m", "planar_xp", "demo", NUMBA_CACHE_DIR=cache) for _ in range(2))
+    jobs = [
+        ("`planar-xp demo`, first run, with compiling", first, 30),
+        ("`planar-xp demo`, later run", later, 5),
+        ("`import planar_xp`", median(python("-c", "import planar_xp") for _ in range(5)), 1),
+        ("reading a CSV file of a million arcs", reading("numbers.csv"), 2),
+        ("the same with text ids", reading("names.csv"), 2),
+    ]
+    rows = [[job, f"{s:.2g}", f"{goal}" + " **missed**" * (s > goal)] for job, s, goal in jobs]
+    return page.table(["job", "s", "goal, s"], rows)
+
+
+def small_calls() -> str:
+    times: dict[str, list[float]] = {name: [] for name in CALLS}
+    for _ in range(10):
+        for name, call in CALLS.items():
+            times[name] += timeit.repeat(call, number=1, repeat=50)
+    medians = {name: 1000 * median(seconds) for name, seconds in times.items()}
+    rows = [[name, f"{ms:.2f}" + " **missed**" * (ms > 1)] for name, ms in medians.items()]
+    return page.table(["call", "ms"], rows)

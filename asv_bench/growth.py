@@ -1,23 +1,17 @@
-"""Time and peak memory by size, a fresh process each, written into docs/ as tables and a plot.
+"""Time and peak memory by size, in a new process each, as tables and a plot."""
 
-python asv_bench/growth.py [NAME ...]
-"""
-
-import json
-import multiprocessing
-import resource
-import sys
-import time
 from pathlib import Path
 
+import page
 from benchmarks.families import SMALL, bare, graph
 from benchmarks.toolkit import Toolkit
+from isolated import in_new_process, peak_gigabytes, timed
 
 import planar_xp as px
 from planar_xp.paths.methods import METHODS
 
-DOCS = Path(__file__).parents[1] / "docs"
-RESULTS = Path(__file__).with_name(".asv") / "growth.json"
+# By job and family: the seconds and the peak at each size.
+Results = dict[tuple[str, str], list[tuple[float, float]]]
 SIDES = (128, 256, 512, 1024)
 TOOLS = [name.removeprefix("time_") for name in vars(Toolkit) if name.startswith("time_")]
 JOBS = [(name, family) for family in ("repriced grid", "fan") for name in METHODS]
@@ -37,29 +31,35 @@ def measure(name: str, family: str, side: int) -> tuple[float, float]:
         job, arguments = solve, (graph(family, side), name)
     seconds: list[float] = []
     while sum(seconds) < 6 and len(seconds) < 5:
-        start = time.perf_counter()
-        job(*arguments)
-        seconds.append(time.perf_counter() - start)
-    unit = 1e9 if sys.platform == "darwin" else 1e9 / 1024
-    return min(seconds), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+        seconds.append(timed(job, *arguments)[1])
+    return min(seconds), peak_gigabytes()
 
 
 def solve(g: px.Graph, method: str) -> None:
     px.shortest_paths(bare(g, coords=True), 0, method=method)
 
 
-def table(results: dict[str, list[list[float]]], names: list[str]) -> str:
-    sizes = " | ".join(f"2^{2 * side.bit_length() - 2}" for side in SIDES)
-    lines = [f"| job | graph | {sizes} | peak GB at the last |", "|---" * (len(SIDES) + 3) + "|"]
-    for name, family in JOBS:
-        if name in names:
-            runs = results[f"{name}/{family}"]
-            cells = [f"{seconds:.3g}" for seconds, _ in runs] + [""] * (len(SIDES) - len(runs))
-            lines.append(f"| {name} | {family} | {' | '.join(cells)} | {runs[-1][1]:.2f} |")
-    return "\n".join(lines)
+def measure_all(sides: tuple[int, ...]) -> Results:
+    results: Results = {job: [] for job in JOBS}
+    for job, runs in results.items():
+        for side in sides:
+            if not runs or runs[-1][0] < PATIENCE:
+                runs.append(in_new_process(measure, *job, side))
+    return results
 
 
-def plot(results: dict[str, list[list[float]]]) -> None:
+def tables(results: Results) -> dict[str, str]:
+    sizes = [f"2^{2 * side.bit_length() - 2}" for side in SIDES]
+    rows: dict[str, list[list[str]]] = {"methods": [], "toolkit": []}
+    for (name, family), runs in results.items():
+        cells = [f"{seconds:.3g}" for seconds, _ in runs] + [""] * (len(SIDES) - len(runs))
+        part = "toolkit" if name in TOOLS else "methods"
+        rows[part].append([name, family, *cells, f"{runs[-1][1]:.2f}"])
+    header = ["job", "graph", *sizes, "peak GB at the last"]
+    return {part: page.table(header, own) for part, own in rows.items()}
+
+
+def plot(results: Results, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(10, 4.2), layout="constrained")
@@ -67,7 +67,7 @@ def plot(results: dict[str, list[list[float]]]) -> None:
         figure.subplots(1, 2, sharey=True), ("repriced grid", "fan"), strict=True
     ):
         for name in METHODS:
-            seconds = [run[0] for run in results[f"{name}/{family}"]]
+            seconds = [run[0] for run in results[name, family]]
             style = "k--" if name == "auto" else "o-"
             axes.loglog([s * s for s in SIDES[: len(seconds)]], seconds, style, label=name, ms=4)
         axes.set_xscale("log", base=2)
@@ -75,27 +75,4 @@ def plot(results: dict[str, list[list[float]]]) -> None:
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("seconds, one source, from bare arrays")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center")
-    figure.savefig(DOCS / "growth.png", dpi=90)
-
-
-def main() -> None:
-    results = json.loads(RESULTS.read_text()) if RESULTS.exists() else {}
-    RESULTS.parent.mkdir(exist_ok=True)
-    for name, family in JOBS:
-        key = f"{name}/{family}"
-        if name in (sys.argv[1:] or [name]) or key not in results:
-            runs = results[key] = []
-            for side in SIDES:
-                if not runs or runs[-1][0] < PATIENCE:
-                    with multiprocessing.get_context("spawn").Pool(1) as pool:
-                        runs.append(pool.apply(measure, (name, family, side)))
-            print(key, runs, flush=True)
-            RESULTS.write_text(json.dumps(results))
-    page = (DOCS / "performance.md").read_text(encoding="utf-8").split("<!-- growth -->")
-    page[1], page[3] = (f"\n{table(results, names)}\n" for names in ([*METHODS], TOOLS))
-    (DOCS / "performance.md").write_text("<!-- growth -->".join(page), encoding="utf-8")
-    plot(results)
-
-
-if __name__ == "__main__":
-    main()
+    figure.savefig(path, dpi=90)

@@ -11,7 +11,9 @@ def cuda_extra() -> str:
         return ""
     report = subprocess.run(["nvidia-smi"], capture_output=True, text=True).stdout
     version = re.search(r"CUDA.* Version: *(\d+)", report)
-    return f"[cuda{min(int(version[1]), 13)}]" if version and int(version[1]) >= 12 else ""
+    return f",cuda{min(int(version[1]), 13)}" if version and int(version[1]) >= 12 else ""
 
 
-subprocess.run([sys.executable, "-m", "pip", "install", sys.argv[1] + cuda_extra()], check=True)
+subprocess.run(
+    [sys.executable, "-m", "pip", "install", f"{sys.argv[1]}[plot{cuda_extra()}]"], check=True
+)

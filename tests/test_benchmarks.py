@@ -3,10 +3,16 @@
 import importlib
 import inspect
 import itertools
+import shutil
 from pathlib import Path
 
+import compare
+import growth
 import numpy as np
+import page
 import pytest
+import races
+from benchmarks import one_source
 
 FOLDER = Path(__file__).parents[1] / "asv_bench" / "benchmarks"
 SUITES = [
@@ -33,7 +39,37 @@ def test_it_runs_and_its_runners_agree(suite):
                 getattr(benchmark, name)(*params)
                 ran += 1
         if getattr(benchmark, "same_answer", False):
-            answer = benchmark.answer(benchmark.run())
+            answer = benchmark.answer(benchmark.run(), *params[:2])
             first = answers.setdefault(params[0], answer)
             np.testing.assert_allclose(answer, first, rtol=0, atol=benchmark.atol)
+        getattr(benchmark, "teardown", lambda *_: None)(*params)
     assert ran
+
+
+def test_the_comparison_prints_a_row_per_case(capsys):
+    compare.main(["--small", "NonNegativeLengths"])
+    assert capsys.readouterr().out.count("| one source, no negative length |") == 2
+
+
+def test_the_comparison_stops_at_an_answer_that_differs():
+    class Wrong(one_source.NonNegativeLengths):
+        def scipy(self, case, side):
+            return lambda: np.zeros(side * side)
+
+    with pytest.raises(AssertionError, match="Mismatched"):
+        races.measure(Wrong(), "grid", 8, "numpy")
+
+
+def test_every_generated_part_has_its_place_on_the_page(tmp_path):
+    shutil.copy(page.DOCS / "performance.md", tmp_path)
+    results = {job: [(0.5, 1.0)] for job in growth.JOBS}
+    parts = growth.tables(results) | dict.fromkeys(
+        ["races", "oracles", "start-up", "small calls"], ""
+    )
+    for name, text in parts.items():
+        page.write(name, text, tmp_path)
+    growth.plot(results, tmp_path / "growth.png")
+    written = (tmp_path / "performance.md").read_text(encoding="utf-8")
+    assert written.count("| 0.5 |") == len(growth.JOBS)
+    assert "| planar_xp, s |" not in written and "## Tracking with asv" in written
+    assert (tmp_path / "growth.png").stat().st_size

@@ -8,9 +8,8 @@ from scipy.sparse import csgraph, linalg
 
 import planar_xp as px
 
-from .families import SMALL, bare, graph
-from .race import Job, _Race
-from .toolkit import outer_face
+from .families import LARGE, SMALL, bare, graph, outer_face
+from .race import BACKENDS, Job, _Race, _Suite, finished
 
 
 def tutte_system(g: px.Graph, boundary: np.ndarray) -> tuple[Any, np.ndarray, np.ndarray]:
@@ -30,9 +29,11 @@ class Tutte(_Race):
         g = graph(case, side)
         ring = outer_face(g)
         free = tutte_system(g, ring)[2]
-        return lambda: px.tutte_embedding(bare(g, coords=True), boundary=ring, backend=backend)[
-            free
-        ]
+
+        def run() -> np.ndarray:
+            return px.tutte_embedding(bare(g, coords=True), boundary=ring, backend=backend)[free]
+
+        return run
 
     def spsolve(self, case: str, side: int) -> Job:
         g = graph(case, side)
@@ -47,10 +48,8 @@ class NewValues(_Race):
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
         matrix, rhs, free = tutte_system(g, outer_face(g))
-        solver, by_row = (
-            px.LinearSolver(matrix, coords=g.coords[free], backend=backend),
-            matrix.tocsr(),
-        )
+        solver = px.LinearSolver(matrix, coords=g.coords[free], backend=backend)
+        by_row = matrix.tocsr()
         return lambda: solver.with_values(by_row).solve(rhs)
 
     def splu_colamd(self, case: str, side: int, **options: Any) -> Job:
@@ -70,7 +69,7 @@ def supplies(g: px.Graph) -> np.ndarray:
 
 class Flow(_Race):
     title = "feasible flow, from bare arrays and coordinates"
-    goals, peers, same_answer = {"grid": 4}, ("scipy",), False
+    goals, peers = {"grid": 4}, ("scipy",)
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
@@ -80,12 +79,19 @@ class Flow(_Race):
     def scipy(self, case: str, side: int) -> Job:
         g = graph(case, side)
         supply, v = supplies(g), np.arange(g.n)
-        tail, head = (
-            np.r_[g.tail, np.where(supply > 0, g.n, v)],
-            np.r_[g.head, np.where(supply > 0, v, g.n + 1)],
-        )
+        tail = np.r_[g.tail, np.where(supply > 0, g.n, v)]
+        head = np.r_[g.head, np.where(supply > 0, v, g.n + 1)]
         matrix = px.Graph(tail, head, np.r_[g.length, np.abs(supply)]).to_scipy().astype(np.int32)
         return lambda: csgraph.maximum_flow(matrix, g.n, g.n + 1)
+
+    def answer(self, result: Any, case: str, side: int) -> Any:
+        """The supply that was delivered."""
+        if not isinstance(result, np.ndarray):
+            return result.flow_value
+        g = graph(case, side)
+        sent = np.bincount(g.tail, result, g.n) - np.bincount(g.head, result, g.n)
+        assert np.array_equal(sent, supplies(g)) and ((result >= 0) & (result <= g.length)).all()
+        return sent[sent > 0].sum()
 
 
 def aztec_diamond(order: int) -> tuple[np.ndarray, np.ndarray]:
@@ -100,7 +106,7 @@ def aztec_diamond(order: int) -> tuple[np.ndarray, np.ndarray]:
 
 class Matching(_Race):
     title = "perfect matching, from bare arrays"
-    goals, peers, sides, same_answer = {"Aztec diamond": 1}, ("igraph",), (SMALL, 300), False
+    goals, peers, sides = {"Aztec diamond": 1}, ("igraph",), (SMALL, 300)
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         edges, _ = aztec_diamond(side)
@@ -112,3 +118,40 @@ class Matching(_Race):
         edges, colour = aztec_diamond(side)
         peer, types = igraph.Graph(len(colour), edges), colour.tolist()
         return lambda: peer.maximum_bipartite_matching(types)
+
+    def answer(self, result: Any, case: str, side: int) -> Any:
+        """The edges whose ends are each other's mates."""
+        mate, (u, v) = np.asarray(getattr(result, "matching", result)), aztec_diamond(side)[0].T
+        return np.count_nonzero((mate[u] == v) & (mate[v] == u))
+
+
+class Applications(_Suite):
+    """From bare arrays and coordinates."""
+
+    params = (["grid", "delaunay"], [SMALL, LARGE // 2, LARGE], BACKENDS)
+    param_names = ("family", "side", "backend")
+
+    def setup(self, family: str, side: int, backend: str) -> None:
+        for size in (SMALL, side):
+            self.g, self.backend = graph(family, size), backend
+            self.matrix, self.rhs, free = tutte_system(self.g, outer_face(self.g))
+            self.supply, self.coords = supplies(self.g), self.g.coords[free]
+            for job in (self.time_flow, self.time_tutte) if size == SMALL else ():
+                job()
+
+    def solver(self) -> px.LinearSolver:
+        return px.LinearSolver(self.matrix, coords=self.coords, backend=self.backend)
+
+    def time_flow(self, *_: Any) -> None:
+        px.feasible_flow(bare(self.g, coords=True), self.supply, backend=self.backend)
+
+    def time_tutte(self, *_: Any) -> None:
+        px.tutte_embedding(bare(self.g, coords=True), backend=self.backend)
+
+    def time_solve(self, *_: Any) -> None:
+        finished(self.solver().solve(self.rhs))
+
+    def track_solve_updates(self, *_: Any) -> float:
+        return self.solver().stats["updates"]
+
+    peakmem_flow, peakmem_tutte, peakmem_solve = time_flow, time_tutte, time_solve

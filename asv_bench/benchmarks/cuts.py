@@ -1,14 +1,17 @@
 """FR-Dijkstra, and minimum cuts."""
 
+from functools import lru_cache
+
 import numpy as np
 
 import planar_xp as px
 
 from . import peers
 from .families import LARGE, SMALL, graph, heights
-from .race import Job, _Race
+from .race import Job, _Race, _Suite
 
 
+@lru_cache(maxsize=1)
 def prepared(side: int) -> px.DenseDistanceGraph:
     dense = px.dense_distance_graph(graph("grid", side), side * side // 16, keep=[0])
     dense.distances(0, method="fr-dijkstra")
@@ -18,7 +21,7 @@ def prepared(side: int) -> px.DenseDistanceGraph:
 class FRDijkstra(_Race):
     title = "FR-Dijkstra, r = n / 16, prepared"
     goals, peers, sides = {"grid": 5}, ("scipy",), (SMALL, 2 * LARGE)
-    backends, same_answer = ["numpy"], False
+    backends = ["numpy"]
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         dense = prepared(side)
@@ -27,11 +30,13 @@ class FRDijkstra(_Race):
     def scipy(self, case: str, side: int) -> Job:
         return peers.scipy_dijkstra(graph(case, side), 0)
 
+    def answer(self, result: np.ndarray, case: str, side: int) -> np.ndarray:
+        return result[prepared(side).vertices] if len(result) == side * side else result
 
-class DenseSearches:
+
+class DenseSearches(_Suite):
     params = (["dijkstra", "fr-dijkstra", "fr-bellman-ford"], [SMALL, 2 * LARGE])
     param_names = ("method", "side")
-    timeout = 900
 
     def setup(self, method: str, side: int) -> None:
         self.dense = prepared(side)
@@ -86,10 +91,9 @@ class Cut(_Race):
         return run
 
 
-class CutMethods:
+class CutMethods(_Suite):
     params = (["reif", "fr-dijkstra"], [SMALL, LARGE])
     param_names = ("method", "side")
-    timeout = 900
 
     def setup(self, method: str, side: int) -> None:
         px.min_cut(*raster_cut("centre", SMALL), method=method)
@@ -99,3 +103,6 @@ class CutMethods:
         px.min_cut(*self.problem, method=method)
 
     peakmem_cut = time_cut
+
+    def track_scans(self, method: str, side: int) -> float:
+        return px.min_cut(*self.problem, method=method).stats["scans"]

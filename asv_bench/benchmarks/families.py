@@ -20,6 +20,11 @@ def heights(side: int) -> np.ndarray:
     return make.hills(side)
 
 
+def complete(n: int) -> px.Graph:
+    tail, head = np.nonzero(1 - np.eye(n))
+    return px.Graph(tail, head, np.random.default_rng(0).integers(1, 1000, len(tail)))
+
+
 def graph(family: str, side: int) -> px.Graph:
     first, _, rest = family.partition(" ")
     if first == "repriced":
@@ -28,6 +33,7 @@ def graph(family: str, side: int) -> px.Graph:
         "grid": lambda: make.grid(side),
         "delaunay": lambda: make.delaunay(side * side),
         "terrain": lambda: make.terrain(heights(side)),
+        "complete": lambda: complete(side * side),
         "snake": lambda: make.snake(side),
         "fan": lambda: make.fan(side * side // 4),
     }[family]()
@@ -40,3 +46,14 @@ def bare(g: px.Graph, *, coords: bool = False) -> px.Graph:
 
 def some_vertices(g: px.Graph, count: int, seed: int = 0) -> np.ndarray:
     return np.random.default_rng(seed).integers(g.n, size=count)
+
+
+def outer_face(g: px.Graph) -> np.ndarray:
+    return max(px.embed(g).faces(), key=len)
+
+
+def are_distances(g: px.Graph, dist: np.ndarray) -> bool:
+    """From vertex 0, by Bellman's equations."""
+    best = np.where(np.arange(g.n), np.inf, 0)
+    np.minimum.at(best, g.head, dist[g.tail] + g.length)
+    return np.array_equal(best, dist)

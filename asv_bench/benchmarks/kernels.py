@@ -1,84 +1,60 @@
-"""The (min,+) product."""
+"""Each kernel alone, on the very calls that an oracle and a dense distance graph make."""
 
-from functools import reduce
+from dataclasses import replace
+from typing import Any
 
-import numba
-import numpy as np
-from llvmlite import ir
-from numba.core import cgutils
-from numba.extending import intrinsic
-
+import planar_xp as px
 from planar_xp.backend.array_kernels import kernels_of
+from planar_xp.backend.conformance import KERNELS
+from planar_xp.backend.protocol import Backend
 from planar_xp.backend.registry import resolve
 from planar_xp.backend.semiring import MIN_PLUS
-from planar_xp.threads import run_tasks, thread_count
-from planar_xp_numpy.simd import TILE_ROWS, TILE_VECTORS, VECTOR_BYTES
 
-from .race import Job, _Race
-
-_CHAINS = TILE_ROWS * TILE_VECTORS
+from .families import LARGE, SMALL, graph, some_vertices
+from .race import BACKENDS, _Suite, finished
 
 
-@intrinsic
-def _add_and_min(_, rounds, step):
-    """Independent chains of x = min(x + step, cap), as many as a tile has accumulators."""
+class _Recorder:
+    """Passes calls on to a backend's kernels, and keeps those of one kernel."""
 
-    def emit(context, builder, signature, arguments):
-        kind = ir.VectorType(ir.DoubleType(), VECTOR_BYTES // 8)
-        starts = [
-            ir.Constant(kind, [k + lane / 8 for lane in range(kind.count)]) for k in range(_CHAINS)
-        ]
-        steps, cap = builder.insert_element(starts[1], arguments[1], ir.IntType(32)(0)), starts[-1]
-        chains = [cgutils.alloca_once_value(builder, start) for start in starts]
-        with cgutils.for_range(builder, arguments[0]):
-            for chain in chains:
-                x = builder.fadd(builder.load(chain), steps)
-                builder.store(builder.select(builder.fcmp_ordered("<", x, cap), x, cap), chain)
-        lanes = [ir.IntType(32)(lane) for lane in range(kind.count)]
-        total = reduce(builder.fadd, map(builder.load, chains))
-        return reduce(builder.fadd, (builder.extract_element(total, lane) for lane in lanes))
+    def __init__(self, backend: Backend, kernel: str) -> None:
+        self._kernels, self._kernel = kernels_of(backend, MIN_PLUS), kernel
+        self.calls: list[tuple[Any, Any]] = []
 
-    return numba.float64(numba.int64, numba.float64), emit
+    def __getattr__(self, name: str) -> Any:
+        def call(*arguments: Any, **options: Any) -> None:
+            if name == self._kernel:
+                self.calls.append((arguments, options))
+            getattr(self._kernels, name)(*arguments, **options)
+
+        return call
+
+    def replay(self) -> None:
+        for arguments, options in self.calls:
+            getattr(self._kernels, self._kernel)(*arguments, **options)
 
 
-@numba.njit(nogil=True)
-def _spin(rounds: int, step: float) -> float:
-    return _add_and_min(rounds, step)
+class Kernels(_Suite):
+    params = (list(KERNELS), ["grid", "delaunay"], [SMALL, LARGE], ["float64", "float32"], BACKENDS)
+    param_names = ("kernel", "family", "side", "dtype", "backend")
 
+    def setup(self, kernel: str, family: str, side: int, dtype: str, backend: str) -> None:
+        g, real = graph(family, side), resolve(backend, None)
+        self.recorder = _Recorder(real, kernel)
+        rows = real.fused_rows if kernel == "eliminate" else 0
+        recording = replace(real, tuned={MIN_PLUS: lambda *_: self.recorder}, fused_rows=rows)
+        if kernel != "column_minima":
+            # Small integers are held in float32, and sevenths are not.
+            g = g.with_lengths(g.length / 7) if dtype == "float64" else g
+            px.DistanceOracle(g, backend=recording).distances(some_vertices(g, 64))
+        elif dtype == "float64":
+            dense = px.dense_distance_graph(g, g.n // 16, keep=[0], backend=recording)
+            dense.distances(0, method="fr-bellman-ford")
+        if not self.recorder.calls:
+            raise NotImplementedError("this kernel is not called here")
 
-def operands(dtype: str, side: int) -> np.ndarray:
-    return np.random.default_rng(0).random((2, side, side), dtype)
+    def time_calls(self, *_: Any) -> None:
+        finished(self.recorder.replay())
 
-
-class Product(_Race):
-    title = "(min,+) product"
-    goals = {"float64": 5}
-    peers = ("tropical_gemm",)
-
-    def ours(self, case: str, side: int, backend: str) -> Job:
-        chosen = resolve(backend, None)
-        kernels, both = kernels_of(chosen, MIN_PLUS), chosen.upload(operands(case, side))
-
-        def run() -> np.ndarray:
-            out = chosen.empty((1, side, side), case)
-            kernels.product(out, both[:1], both[1:])
-            return out[0]
-
-        return run
-
-    def tropical_gemm(self, case: str, side: int) -> Job:
-        import tropical_gemm as peer
-
-        left, right = operands(case, side)
-        return lambda: peer.minplus_matmul_2d_f64(left, right)
-
-
-class ProductAtPeak(Product):
-    title = "(min,+) product, beside a loop that never leaves its registers"
-    goals, peers, backends, same_answer = {"float64": 0.8}, ("register_loop",), ["numpy"], False
-
-    def register_loop(self, case: str, side: int) -> Job:
-        threads = thread_count()
-        rounds = side**3 // (threads * _CHAINS * VECTOR_BYTES // 8)
-        _spin(1, 1.0)
-        return lambda: run_tasks(lambda _: _spin(rounds, 1.0), threads)
+    def track_calls(self, *_: Any) -> int:
+        return len(self.recorder.calls)

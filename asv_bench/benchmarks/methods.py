@@ -12,9 +12,8 @@ from planar_xp.ddg.regions import Clique
 from planar_xp.paths.methods import METHODS
 
 from . import peers
-from .families import LARGE, SMALL, bare, graph
-from .race import Job, _Race
-from .toolkit import outer_face
+from .families import LARGE, SMALL, bare, graph, outer_face
+from .race import BACKENDS, Job, _Race, _Suite
 
 NEAR_LINEAR = ("klein-mozes-weimann", "mozes-wulff-nilsen")
 
@@ -52,10 +51,15 @@ class OnTheSnake(_Race):
 class BesideDijkstra(_Race):
     title = "one source, beside Dijkstra without the prices"
     goals = {f"{method} on repriced grid": 1 / 400 for method in NEAR_LINEAR}
-    peers, ours, same_answer = ("scipy",), from_arrays, False
+    peers, ours = ("scipy",), from_arrays
 
     def scipy(self, case: str, side: int) -> Job:
         return peers.scipy_dijkstra(graph("grid", side), 0)
+
+    def answer(self, result: np.ndarray, case: str, side: int) -> np.ndarray:
+        """What each arc loses against a shortest path, which prices do not change."""
+        g = graph("repriced grid" if result.min() < 0 else "grid", side)
+        return result[g.tail] + g.length - result[g.head]
 
 
 class OneRound(_Race):
@@ -91,20 +95,23 @@ class OneRound(_Race):
         return run
 
 
-class Methods:
-    params = (list(METHODS), ["repriced grid", "repriced delaunay", "fan"], [SMALL, 128, LARGE])
-    param_names = ("method", "family", "side")
-    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 3, 10.0), 1, 0
+class Methods(_Suite):
+    families = ["repriced grid", "repriced delaunay", "fan"]
+    params = (list(METHODS), families, [SMALL, 128, LARGE], BACKENDS)
+    param_names = ("method", "family", "side", "backend")
 
-    def setup(self, method: str, family: str, side: int) -> None:
-        px.shortest_paths(graph(family, SMALL), 0, method=method)
+    def setup(self, method: str, family: str, side: int, backend: str) -> None:
+        px.shortest_paths(graph(family, SMALL), 0, method=method, backend=backend)
         self.g = graph(family, side)
 
-    def time_solve(self, method: str, family: str, side: int) -> None:
-        px.shortest_paths(bare(self.g, coords=True), 0, method=method)
+    def solve(self, method: str, backend: str) -> px.ShortestPaths:
+        return px.shortest_paths(bare(self.g, coords=True), 0, method=method, backend=backend)
+
+    def time_solve(self, method: str, family: str, side: int, backend: str) -> None:
+        self.solve(method, backend)
 
     peakmem_solve = time_solve
 
-    def track_work(self, method: str, family: str, side: int) -> float:
-        stats = px.shortest_paths(bare(self.g, coords=True), 0, method=method).stats
+    def track_work(self, method: str, family: str, side: int, backend: str) -> float:
+        stats = self.solve(method, backend).stats
         return sum(stats.get(name, 0) for name in ("scans", "pivots", "entries_read", "updates"))

@@ -1,9 +1,11 @@
 """Distances from vertex 0."""
 
+import numpy as np
+
 import planar_xp as px
 
 from . import peers
-from .families import bare, graph
+from .families import are_distances, bare, graph
 from .race import Job, _Race
 
 
@@ -44,7 +46,6 @@ class BadCases(_Race):
     title = "one source, worst cases, planning included"
     goals = {"repriced snake": 1 / 100, "fan": 1 / 100}
     peers = ("itself_on_repriced_grid",)
-    same_answer = False
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
@@ -52,3 +53,8 @@ class BadCases(_Race):
 
     def itself_on_repriced_grid(self, case: str, side: int) -> Job:
         return solve(graph("repriced grid", side), "numpy")
+
+    def answer(self, result: np.ndarray, case: str, side: int) -> bool:
+        graphs = graph(case, side), graph("repriced grid", side)
+        assert any(g.n == len(result) and are_distances(g, result) for g in graphs)
+        return True

@@ -1,12 +1,14 @@
 """The distance oracle: building it, giving it new lengths, and querying it."""
 
+from typing import Any
+
 import numpy as np
 
 import planar_xp as px
 
 from . import peers
 from .families import LARGE, SMALL, bare, graph, some_vertices
-from .race import BACKENDS, Job, _Race, finished
+from .race import BACKENDS, Job, _Race, _Suite, finished
 
 
 def scipy_from_256(case: str, side: int) -> Job:
@@ -53,16 +55,27 @@ class NewLengths(_Race):
     title = "`with_lengths`"
     goals = {"grid": 10, "delaunay": 10}
     peers = ("routingkit",)
-    same_answer = False
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
-        oracle = px.DistanceOracle(g, backend=backend)
-        return lambda: oracle.with_lengths(g.length)
+        oracle, new = px.DistanceOracle(g, backend=backend), g.length[::-1].copy()
+        return lambda: oracle.with_lengths(new)
 
     def routingkit(self, case: str, side: int) -> Job:
         metric, weights = peers.routingkit_metric(graph(case, side))
-        return lambda: metric.reset(weights)
+        weights.reverse()
+
+        def run() -> Any:
+            metric.reset(weights)
+            return metric
+
+        return run
+
+    def answer(self, result: Any, case: str, side: int) -> Any:
+        s, t = np.random.default_rng(0).integers(side * side, size=(2, 100))
+        if isinstance(result, px.DistanceOracle):
+            return px.to_numpy(result.pairs(s, t))
+        return peers.routingkit_pairs(result, s, t)()
 
 
 class Pairs(_Race):
@@ -76,12 +89,9 @@ class Pairs(_Race):
         return lambda: oracle.pairs(some_vertices(g, 10_000), some_vertices(g, 10_000, 1))
 
     def routingkit(self, case: str, side: int) -> Job:
-        import routingkit_cch
-
         g = graph(case, side)
-        query = routingkit_cch.CCHQuery(peers.routingkit_metric(g)[0])
-        pairs = np.c_[some_vertices(g, 10_000), some_vertices(g, 10_000, 1)].tolist()
-        return lambda: [query.run(s, t).distance for s, t in pairs]
+        ends = some_vertices(g, 10_000), some_vertices(g, 10_000, 1)
+        return peers.routingkit_pairs(peers.routingkit_metric(g)[0], *ends)
 
 
 class Table(_Race):
@@ -103,17 +113,16 @@ class Table(_Race):
         return lambda: [query.distances_from(s) for s in some_vertices(g, 1000).tolist()]
 
 
-class Construction:
+class Construction(_Suite):
     params = (["grid", "delaunay"], [SMALL, LARGE, 2 * LARGE], BACKENDS)
     param_names = ("family", "side", "backend")
-    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 3, 10.0), 1, 0
 
     def setup(self, family: str, side: int, backend: str) -> None:
         px.DistanceOracle(graph(family, SMALL), backend=backend)
         self.g = graph(family, side)
 
     def time_build(self, family: str, side: int, backend: str) -> None:
-        finished(px.DistanceOracle(self.g, backend=backend))
+        finished(px.DistanceOracle(bare(self.g, coords=True), backend=backend))
 
     def peakmem_build(self, family: str, side: int, backend: str) -> None:
         px.DistanceOracle(self.g, backend=backend)
@@ -123,3 +132,24 @@ class Construction:
 
     def track_updates(self, family: str, side: int, backend: str) -> float:
         return px.DistanceOracle(self.g, backend=backend).stats["updates"]
+
+    def track_factor_bytes(self, family: str, side: int, backend: str) -> float:
+        return px.DistanceOracle(self.g, backend=backend).stats["factor_bytes"]
+
+
+class Queries(_Suite):
+    params = (["repriced grid", "delaunay"], [SMALL, LARGE], ["float64", "float32"], BACKENDS)
+    param_names = ("family", "side", "dtype", "backend")
+
+    def setup(self, family: str, side: int, dtype: str, backend: str) -> None:
+        self.oracle = px.DistanceOracle(graph(family, side), backend=backend, dtype=dtype)
+        self.time_path()
+
+    def time_one_source(self, *_: Any) -> None:
+        finished(self.oracle.distances([0]))
+
+    def time_one_pair(self, *_: Any) -> None:
+        finished(self.oracle.pairs([0], [self.oracle.graph.n - 1]))
+
+    def time_path(self, *_: Any) -> None:
+        self.oracle.path(0, self.oracle.graph.n - 1)

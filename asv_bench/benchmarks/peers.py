@@ -57,6 +57,13 @@ def routingkit_metric(g: px.Graph) -> tuple[Any, list[int]]:
     return routingkit_cch.CCHMetric(hierarchy, weights), weights
 
 
+def routingkit_pairs(metric: Any, s: np.ndarray, t: np.ndarray) -> Job:
+    import routingkit_cch
+
+    query, pairs = routingkit_cch.CCHQuery(metric), np.c_[s, t].tolist()
+    return lambda: [query.run(s, t).distance for s, t in pairs]
+
+
 def scipy_bellman_ford(g: px.Graph) -> Job:
     matrix = g.to_scipy()
     return lambda: csgraph.bellman_ford(matrix, indices=0)
@@ -67,6 +74,5 @@ def metis(g: px.Graph) -> Job:
 
     pattern = g.with_lengths(np.ones(len(g.tail))).to_scipy()
     pattern = pattern + pattern.T
-    return lambda: pymetis.nested_dissection(pymetis.CSRAdjacency(pattern.indptr, pattern.indices))[
-        0
-    ]
+    adjacency = pymetis.CSRAdjacency(pattern.indptr, pattern.indices)
+    return lambda: pymetis.nested_dissection(adjacency)[0]

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-import numpy as np
-
 import planar_xp as px
 from planar_xp.backend.registry import resolve
 
@@ -21,14 +19,21 @@ def finished(result: Any) -> Any:
     return result
 
 
-class _Race:
+class _Suite:
+    """asv's settings for jobs that are long, and that `setup` has warmed up."""
+
+    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 5, 10.0), 1, 0
+
+
+class _Race(_Suite):
     """`ours(case, side, backend)` and a method per peer each set up a job and return it.
 
     `goals` gives the least speed-up over the fastest peer; below 1, the most slowdown.
+    `same_answer` is false if the peer does another job, and only serves as a yardstick.
     """
 
     title: ClassVar[str]
-    goals: ClassVar[dict[str, float]]
+    goals: ClassVar[dict[str, float | None]]
     peers: ClassVar[tuple[str, ...]] = ()
     sides: ClassVar[tuple[int, ...]] = (SMALL, LARGE)
     backends: ClassVar[list[str]] = BACKENDS
@@ -36,7 +41,6 @@ class _Race:
 
     params: ClassVar[list[list[Any]]]
     param_names = ("case", "side", "runner")
-    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 5, 10.0), 1, 0
 
     def __init_subclass__(cls) -> None:
         cls.params = [list(cls.goals), list(cls.sides), [*cls.backends, *cls.peers]]
@@ -44,8 +48,8 @@ class _Race:
     def ours(self, case: str, side: int, backend: str) -> Job:
         raise NotImplementedError
 
-    def answer(self, result: Any) -> np.ndarray:
-        """What must agree between runners."""
+    def answer(self, result: Any, case: str, side: int) -> Any:
+        """What must agree between runners. It is worked out after the clock has stopped."""
         return px.to_numpy(result)
 
     def job(self, case: str, side: int, runner: str) -> Job:
@@ -64,9 +68,4 @@ class _Race:
     def time_job(self, case: str, side: int, runner: str) -> None:
         finished(self.run())
 
-
-def races() -> list[type[_Race]]:
-    found = _Race.__subclasses__()
-    for race in found:
-        found += race.__subclasses__()
-    return found
+    peakmem_job = time_job

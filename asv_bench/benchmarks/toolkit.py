@@ -6,12 +6,8 @@ from scipy.sparse import csgraph
 import planar_xp as px
 
 from . import peers
-from .families import LARGE, SMALL, bare, graph
-from .race import Job, _Race
-
-
-def outer_face(g: px.Graph) -> np.ndarray:
-    return max(px.embed(g).faces(), key=len)
+from .families import LARGE, SMALL, bare, graph, outer_face
+from .race import BACKENDS, Job, _Race, _Suite
 
 
 def forgetting(g: px.Graph, *kept: str) -> px.Graph:
@@ -26,7 +22,7 @@ class Embed(_Race):
     title = "`embed`, no coordinates"
     goals = {"delaunay": 3}
     peers = ("rustworkx",)
-    backends, same_answer = ["numpy"], False
+    backends = ["numpy"]
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = bare(graph(case, side))
@@ -41,6 +37,11 @@ class Embed(_Race):
             [(u, v) for u, v in np.c_[g.tail, g.head].tolist() if u < v]
         )
         return lambda: rustworkx.is_planar(undirected)
+
+    def answer(self, result: px.PlanarMap | bool, case: str, side: int) -> bool:
+        if isinstance(result, bool):
+            return result
+        return result.n - len(result.edges) + len(result.faces()) == 2
 
 
 class Divide(_Race):
@@ -79,7 +80,7 @@ class DenseByElimination(_Race):
     goals = {"planned, on grid": 10, "planning included, on grid": 10}
     peers = ("scipy",)
 
-    def answer(self, result: object) -> np.ndarray:
+    def answer(self, result: object, case: str, side: int) -> np.ndarray:
         if isinstance(result, px.DenseDistanceGraph):
             result = [result.matrix(k) for k in range(len(result.division.pieces))]
         return np.concatenate([matrix.ravel() for matrix in result])
@@ -106,12 +107,11 @@ class DenseByElimination(_Race):
         return lambda: [csgraph.dijkstra(own, indices=ports)[:, ports] for own, ports in jobs]
 
 
-class Toolkit:
+class Toolkit(_Suite):
     """From bare arrays, so each includes the embedding."""
 
     params = (["grid", "delaunay"], [SMALL, LARGE // 2, LARGE, 2 * LARGE])
     param_names = ("family", "side")
-    timeout, number, repeat, rounds, warmup_time = 900, 1, (1, 3, 10.0), 1, 0
 
     def setup(self, family: str, side: int) -> None:
         for size in (SMALL, side):
@@ -137,4 +137,32 @@ class Toolkit:
         px.multiple_source_distances(bare(self.g), self.face, self.face, method="contraction")
 
     peakmem_embed, peakmem_r_division = time_embed, time_r_division
-    peakmem_parametric_mssp = time_parametric_mssp
+    peakmem_cycle_separator = time_cycle_separator
+    peakmem_parametric_mssp, peakmem_contraction_mssp = time_parametric_mssp, time_contraction_mssp
+
+    def track_separator_size(self, family: str, side: int) -> int:
+        return len(px.cycle_separator(self.g).cycle)
+
+    def track_boundary_size(self, family: str, side: int) -> int:
+        return sum(len(piece.boundary) for piece in px.r_division(self.g, 1024).pieces)
+
+
+class DenseGraphs(_Suite):
+    """With the division and its plan ready."""
+
+    params = (["elimination", "mssp"], ["repriced grid", "delaunay"], [SMALL, LARGE], BACKENDS)
+    param_names = ("method", "family", "side", "backend")
+
+    def setup(self, method: str, family: str, side: int, backend: str) -> None:
+        g = graph(family, side)
+        self.build = lambda: px.dense_distance_graph(g, 2 * side, method=method, backend=backend)
+        self.build()
+
+    def time_build(self, *_: object) -> None:
+        self.build()
+
+    peakmem_build = time_build
+
+    def track_work(self, *_: object) -> float:
+        stats = self.build().stats
+        return stats["updates" if "updates" in stats else "pivots"]
