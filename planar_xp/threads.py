@@ -59,6 +59,11 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def has_company() -> bool:
+    """Whether the caller is one of several tasks that run side by side."""
+    return bool(getattr(_local, "share", 0))
+
+
 def in_worker() -> bool:
     return threading.current_thread().name.startswith(_THREAD_NAME)
 

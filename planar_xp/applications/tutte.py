@@ -111,6 +111,7 @@ def tutte_embedding(
     The boundary is pinned, and every other vertex lies at the weighted mean of its neighbours.
     If that would collapse a part, as it can unless the graph is 3-connected, the faces are first
     filled with artificial edges. A warning tells if vertices fall too close to tell apart.
+    The graph keeps the plan, some 350 bytes a vertex, for other weights and positions.
 
     Parameters
     ----------

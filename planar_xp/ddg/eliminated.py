@@ -46,10 +46,11 @@ class _Share:
         # Closed arcs chain the ports, so that each is the parent of the one before.
         tail = [gathered(apart.tail, self._arcs) - low, *(own[:-1] for own in self._ports)]
         head = [gathered(apart.head, self._arcs) - low, *(own[1:] for own in self._ports)]
-        if coords is not None:
+        points = None
+        if coords is not None and len(coords):  # Vertices beyond them are artificial.
             vertices = [piece.vertex[: piece.size] for piece in partition.pieces[pieces]]
-            coords = coords.take(np.concatenate(vertices), axis=0, mode="clip")
-        chained = Topology(high - low, np.concatenate(tail), np.concatenate(head), coords)
+            points = coords.take(np.concatenate(vertices), axis=0, mode="clip")
+        chained = Topology(high - low, np.concatenate(tail), np.concatenate(head), points)
         with monitor.stage("order"):
             order = dissection_order(chained, fill_of, parts)
             order = np.concatenate([order[~is_port[order]], *self._ports])

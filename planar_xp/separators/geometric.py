@@ -18,6 +18,8 @@ _LARGEST_UNIMPROVED = 48
 _LARGEST_TASK = 1 << 15
 # The band has this many times the vertices that the straight cut touches.
 _BAND_WIDTH = 3
+# The cubes of the separators may add up to this times n^1.5. On a grid they come to about 4.
+_MOST_WORK = 100
 
 
 @in_place
@@ -104,8 +106,12 @@ def _bisect(
 @in_place
 def _dissect(
     work: Cutting, keys: Numbers, scale: Floats, counts: Ints, stack: Ints, size: int, whole: bool
-) -> None:
-    """Cut the `size` regions on `stack` down to leaves; or else the top one once, in its place."""
+) -> float:
+    """Cut the `size` regions on `stack` down to leaves; or else the top one once, in its place.
+
+    Returns the work of closing the separators.
+    """
+    cubes = 0.0
     while size:
         size -= 1
         low, high = stack[size, 0], stack[size, 1]
@@ -113,9 +119,10 @@ def _dissect(
             first, second = _bisect(work, keys, low, high, scale, counts)
             stack[size, 0], stack[size, 1] = first, second
             stack[size + 1, 0], stack[size + 1, 1] = low, first
-            size += 2
+            size, cubes = size + 2, cubes + float(high - second) ** 3
         if not whole:
-            return
+            break
+    return cubes
 
 
 def _axes(graph: Neighbours, points: Floats) -> Numbers:
@@ -126,7 +133,7 @@ def _axes(graph: Neighbours, points: Floats) -> Numbers:
 
 
 def geometric_order(graph: Neighbours, points: Floats, parts: Ints) -> Ints | None:
-    """The vertices in the order of their elimination, or None if a first cut is poor.
+    """The vertices in the order of their elimination, or None if the cuts are poor.
 
     No edge joins two of the ranges of vertices that `parts` bound.
     """
@@ -136,23 +143,24 @@ def geometric_order(graph: Neighbours, points: Floats, parts: Ints) -> Ints | No
     state = np.zeros((n, COLUMNS), np.int32)
     work = Cutting(Neighbours(first, vertex), places, state, band, filled(2 * n))
     state[:, REGION] = parts[:-1].repeat(np.diff(parts))
+    allowed = _MOST_WORK * (np.diff(parts) ** 1.5).sum()
+    cubes: list[float] = []
 
     def dissect(regions: Ints, whole: bool) -> Ints:
         scale, counts = np.empty((2, _AXES)), filled((_AXES, _BINS + 1, 2), 0)
         stack = np.empty((len(regions) + 1 + whole * np.diff(regions).max(), 2), np.int32)
         stack[: len(regions)] = regions
-        _dissect(work, keys, scale, counts, stack, len(regions), whole)
+        cubes.append(_dissect(work, keys, scale, counts, stack, len(regions), whole))
         return stack[:2]
 
-    regions, is_first = np.stack([parts[:-1], parts[1:]], axis=1), True
+    regions = np.stack([parts[:-1], parts[1:]], axis=1)
     # Large regions are cut once a round, so that threads can share what comes of them.
-    while (large := np.diff(regions)[:, 0] > min(_LARGEST_TASK, n - 1)).any():
-        halves = np.stack(run_all([partial(dissect, one[None], False) for one in regions[large]]))
-        low, high = regions[large].T
-        if is_first and (high - halves[:, 0, 1] > 4 * np.sqrt(high - low)).any():
+    while (large := np.diff(regions)[:, 0] > _LARGEST_TASK).any():
+        halves = run_all([partial(dissect, one[None], False) for one in regions[large]])
+        if sum(cubes) > allowed:
             return None
-        regions, is_first = np.concatenate([regions[~large], *halves]), False
+        regions = np.concatenate([regions[~large], *halves])
     task = np.cumsum(np.diff(regions)) // (_LARGEST_TASK // 2)
     tasks = np.split(regions, np.flatnonzero(np.diff(task)) + 1)
-    run_all([partial(dissect, some, True) for some in tasks])
-    return order
+    run_all([partial(dissect, some, True) for some in tasks if len(some)])
+    return order if sum(cubes) <= allowed else None

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from ..compiling import Ints
 from ..errors import PlanarXPError
 from ..graph.topology import Neighbours
 from ..indexing import indices
+from ..threads import checkpoint, has_company
 
 # METIS holds the interpreter until it ends. Beyond this many neighbour entries that is too
 # long for Ctrl-C to wait, and a process of its own costs little beside it.
 _LARGEST_IN_PROCESS = 1_200_000
+# Calls from tasks side by side would hold it one after another.
+_MOST_IN_A_ROW = 4
 
 _CHILD = """
 import pickle, sys
@@ -24,6 +28,31 @@ sys.stdout.buffer.write(bytes(memoryview(order)))
 """
 
 
+def _in_a_child(first: Ints, vertex: Ints) -> bytes:
+    command, pipe = [sys.executable, "-P", "-c", _CHILD], subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as child:
+        try:
+            # `communicate` would not go on sending after a timeout.
+            given, child.stdin = child.stdin, None
+            assert given is not None
+            with suppress(OSError), given:  # If the child has ended, its status says why.
+                pickle.dump((sys.path, first, vertex), given)
+            found, errors = _output_of(child)
+        finally:
+            child.kill()
+    if child.returncode:
+        cause = errors.decode(errors="replace").strip().splitlines()[-1:]
+        raise PlanarXPError(" ".join([f"METIS ended with status {child.returncode}.", *cause]))
+    return found
+
+
+def _output_of(child: subprocess.Popen[bytes]) -> tuple[bytes, bytes]:
+    while True:
+        checkpoint()
+        with suppress(subprocess.TimeoutExpired):
+            return child.communicate(timeout=0.1)
+
+
 def metis_order(graph: Neighbours) -> Ints:
     """The vertices in the order of their elimination."""
     import pymetis
@@ -32,14 +61,7 @@ def metis_order(graph: Neighbours) -> Ints:
         return indices(np.arange(len(graph.first) - 1))
     dtype = pymetis.zero_copy_dtype()
     first, vertex = graph.first.astype(dtype), graph.vertex.astype(dtype)
-    if len(vertex) <= _LARGEST_IN_PROCESS or not sys.executable or getattr(sys, "frozen", False):
+    limit = _LARGEST_IN_PROCESS // (_MOST_IN_A_ROW if has_company() else 1)
+    if len(vertex) <= limit or not sys.executable or getattr(sys, "frozen", False):
         return indices(pymetis.nested_dissection(pymetis.CSRAdjacency(first, vertex))[0])
-    child = subprocess.run(
-        [sys.executable, "-P", "-c", _CHILD],
-        input=pickle.dumps((sys.path, first, vertex)),
-        capture_output=True,
-    )
-    if child.returncode:
-        cause = child.stderr.decode(errors="replace").strip().splitlines()[-1:]
-        raise PlanarXPError(" ".join([f"METIS ended with status {child.returncode}.", *cause]))
-    return indices(np.frombuffer(child.stdout, dtype))
+    return indices(np.frombuffer(_in_a_child(first, vertex), dtype))

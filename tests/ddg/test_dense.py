@@ -162,3 +162,9 @@ def test_shares_of_pieces_are_eliminated_alike_on_any_number_of_threads(
     dense = px.dense_distance_graph(g, 2000, keep=[0], backend="numpy")
     assert ("shares_seconds" in dense.stats) == (threads > 1)
     assert np.array_equal(dense.distances(0), px.shortest_paths(g, 0).dist[dense.vertices])
+
+
+@pytest.mark.parametrize("n", [0, 1, 2])
+def test_too_few_vertices_for_a_triangle_may_have_coordinates(n):
+    dense = px.dense_distance_graph(px.Graph([], [], coords=np.zeros((n, 2))), 3, keep=range(n))
+    assert list(dense.vertices) == list(range(n))

@@ -111,3 +111,13 @@ def test_parts_that_lie_on_top_of_each_other_are_dissected_apart(sides, drawn):
     order, graph = ordering.dissection_order(topology, fill_of, parts), topology.neighbours
     assert sorted(order) == list(range(topology.n))
     assert fill_of(graph, order) <= 1.5 * fill_of(graph, metis_order(graph))
+
+
+@pytest.mark.parametrize("axis, low, high", [(0, 0, 100), (1, 200, 300), (0, 130, 170)])
+def test_coordinates_that_are_wrong_only_in_part_do_not_multiply_the_work(axis, low, high):
+    g = px.generators.grid(300)
+    coords, wrong = g.coords.copy(), (low <= g.coords[:, axis]) & (g.coords[:, axis] < high)
+    coords[wrong] = 300 * np.random.default_rng(0).random((wrong.sum(), 2))
+    misled = px.Graph(g.tail, g.head, coords=coords)
+    for build in px.DistanceOracle, lambda g: px.dense_distance_graph(g, 15_000):
+        assert build(misled).stats["updates"] < 3 * build(g).stats["updates"]
