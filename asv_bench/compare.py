@@ -6,21 +6,22 @@ import footprint
 import growth
 import page
 import races
+from benchmarks.race import BACKENDS
 
 
 def main(arguments: list[str] | None = None) -> None:
     known = races.by_name()
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, epilog=f"Races: {', '.join(known)}.")
     parser.add_argument(
         "parts", nargs="*", metavar="PART", help="races, growth, footprint, or the name of a race"
     )
-    parser.add_argument("--backend", default="numpy", help="for the races")
+    parser.add_argument("--backend", choices=BACKENDS, default="numpy", help="for the races")
     parser.add_argument("--small", action="store_true", help="use the smallest sizes")
     parser.add_argument("--write", action="store_true", help="update the page and its plot")
     options = parser.parse_args(arguments)
     parts = options.parts or ["races", "growth", "footprint"]
     for part in set(parts) - {"races", "growth", "footprint", *known}:
-        parser.error(f"{part} is no part; the races are {', '.join(known)}")
+        parser.error(f"{part} is no part; --help lists them")
     if options.write and (options.small or options.backend != "numpy" or set(parts) & set(known)):
         parser.error("the page takes whole parts, at full size, on numpy")
 
@@ -29,11 +30,11 @@ def main(arguments: list[str] | None = None) -> None:
         if options.write:
             page.write(name, text)
 
-    rows = []
-    for race in (known[name] for name in known if name in parts or "races" in parts):
-        for row in races.rows(race, options.backend, options.small):
-            print(page.row(row), end="", flush=True)
-            rows.append(row)
+    chosen = [known[name] for name in known if name in parts or "races" in parts]
+    try:
+        rows = races.run(chosen, options.backend, options.small) if chosen else []
+    except NotImplementedError as error:
+        parser.exit(1, f'{error}: the peers are installed by pip install ".[peers]"\n')
     if rows and options.write:
         page.write("races", page.table(races.HEADER, rows))
     if "growth" in parts:

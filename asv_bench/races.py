@@ -1,12 +1,14 @@
 """Timing each race beside its peers, and checking that their answers agree."""
 
+import sys
 import time
-from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
 import numpy as np
+import page
 from benchmarks import applications, csgraph, cuts, methods, one_source, oracle, product, toolkit
+from benchmarks.families import label
 from benchmarks.race import Job, _Race, finished
 
 HEADER = ("job", "graph", "planar_xp, s", "fastest peer, s", "speed-up", "goal")
@@ -57,7 +59,7 @@ def row(race: _Race, case: str, side: int, backend: str) -> list[str]:
     speed_up = seconds[best] / seconds[backend]
     verdict = "none" if goal is None else ratio(goal) + " **missed**" * (speed_up < goal)
     times = f"{seconds[backend]:.3g}", f"{best.replace('_', ' ')} {seconds[best]:.3g}"
-    return [race.title, f"{case} {side}", *times, ratio(speed_up), verdict]
+    return [race.title, label(case, side), *times, ratio(speed_up), verdict]
 
 
 def by_name() -> dict[str, type[_Race]]:
@@ -70,6 +72,15 @@ def by_name() -> dict[str, type[_Race]]:
     }
 
 
-def rows(race: type[_Race], backend: str, small: bool) -> Iterator[list[str]]:
-    for case in race.goals if backend in race.backends else ():
-        yield row(race(), case, race.sides[0 if small else -1], backend)
+def run(chosen: list[type[_Race]], backend: str, small: bool) -> list[list[str]]:
+    """The rows, which are printed as they are measured."""
+    print(page.table(HEADER, []), end="")
+    rows = []
+    for race in chosen:
+        if backend not in race.backends:
+            print(f"{race.__name__} is skipped: it runs only on the host", file=sys.stderr)
+            continue
+        for case in race.goals:
+            rows.append(row(race(), case, race.sides[0 if small else -1], backend))
+            print(page.row(rows[-1]), end="", flush=True)
+    return rows

@@ -12,7 +12,7 @@ import numpy as np
 import page
 import pytest
 import races
-from benchmarks import one_source
+from benchmarks import one_source, start_up
 
 FOLDER = Path(__file__).parents[1] / "asv_bench" / "benchmarks"
 SUITES = [
@@ -44,6 +44,12 @@ def test_it_runs_and_its_runners_agree(suite):
             np.testing.assert_allclose(answer, first, rtol=0, atol=benchmark.atol)
         getattr(benchmark, "teardown", lambda *_: None)(*params)
     assert ran
+
+
+def test_the_start_up_benchmark_runs():
+    names = {}
+    exec(start_up.timeraw_import(), names)
+    assert "planar_xp" in names
 
 
 def test_the_comparison_prints_a_row_per_case(capsys):

@@ -7,17 +7,23 @@ import numpy as np
 import planar_xp as px
 
 SMALL, LARGE = 32, 512
+RASTER = os.environ.get("PLANAR_XP_BENCH_RASTER")
 make = px.generators
 
 
 def heights(side: int) -> np.ndarray:
     """The GeoTIFF that PLANAR_XP_BENCH_RASTER names at the large size, else generated hills."""
-    path = os.environ.get("PLANAR_XP_BENCH_RASTER")
-    if path and side == LARGE:
+    if RASTER and side == LARGE:
         import tifffile
 
-        return tifffile.imread(path)
+        return tifffile.imread(RASTER)
     return make.hills(side)
+
+
+def label(case: str, side: int) -> str:
+    if case.startswith("terrain") and RASTER and side == LARGE:
+        return f"{case} {os.path.basename(RASTER)}"
+    return f"{case} {side}"
 
 
 def complete(n: int) -> px.Graph:

@@ -115,3 +115,23 @@ class Methods(_Suite):
     def track_work(self, method: str, family: str, side: int, backend: str) -> float:
         stats = self.solve(method, backend).stats
         return sum(stats.get(name, 0) for name in ("scans", "pivots", "entries_read", "updates"))
+
+
+class MethodOptions(_Suite):
+    """What the defaults of the recursive methods were chosen from."""
+
+    options = {
+        "defaults": {},
+        **{f"base_size={size}": {"base_size": size} for size in (128, 2048)},
+        **{f"regions={count}": {"regions": count} for count in (8, 16)},
+        **{f"search={name}": {"search": name} for name in ("smawk", "klawe-kleitman")},
+    }
+    params, param_names = (list(options), [SMALL, LARGE]), ("option", "side")
+
+    def setup(self, option: str, side: int) -> None:
+        self.g = graph("repriced grid", 2 * SMALL)
+        self.time_solve(option, side)
+        self.g = graph("repriced grid", side)
+
+    def time_solve(self, option: str, side: int) -> None:
+        px.shortest_paths(self.g, 0, method="mozes-wulff-nilsen", **self.options[option])

@@ -30,11 +30,14 @@ def _by_name(name: str) -> Backend:
         known = ", ".join(installed_names()) or "none"
         raise BackendUnavailableError(f"backend {name!r} is not installed (installed: {known})")
     try:
-        return _loader(name)()
+        backend = _loader(name)()
     except BackendUnavailableError:
         raise
     except Exception as error:  # Anyone's plug-in may fail in any way.
         raise BackendUnavailableError(f"backend {name!r} cannot run: {error}") from error
+    if not isinstance(backend, Backend):
+        raise BackendUnavailableError(f"backend {name!r} loads as {backend!r}, not as a Backend")
+    return backend
 
 
 def _works(name: str) -> bool:

@@ -40,3 +40,15 @@ def test_a_backend_asked_for_by_name_never_falls_back(monkeypatch):
         px.shortest_paths(G, 0, backend=3)
     assert "broken" not in px.available_backends()
     assert registry.resolve("auto", None).name == "numpy"
+
+
+def test_an_entry_point_that_returns_no_backend_is_unavailable(monkeypatch):
+    class Forgetful:
+        def load(self):
+            return lambda: None
+
+    installed = registry._installed() | {"forgetful": Forgetful()}
+    monkeypatch.setattr(registry, "_installed", lambda: installed)
+    assert "forgetful" not in px.available_backends()
+    with pytest.raises(px.BackendUnavailableError, match="not as a Backend"):
+        px.DistanceOracle(G, backend="forgetful")

@@ -1,5 +1,6 @@
 """Public data sets, which tests read from a folder beside the repository if it is there."""
 
+import os
 import tarfile
 from functools import cache
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 
 import planar_xp as px
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
+DATA = Path(os.environ.get("PLANAR_XP_TEST_DATA") or Path(__file__).parents[3] / "shared" / "data")
 
 
 def data_file(name):
