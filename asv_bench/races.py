@@ -12,8 +12,8 @@ from benchmarks.families import label
 from benchmarks.race import Job, _Race, finished
 
 HEADER = ("job", "graph", "planar_xp, s", "fastest peer, s", "speed-up", "goal")
-_MOST_TURNS, _SECONDS_FOR_TURNS = 5, 15
-_MOST_RUNS_A_TURN, _SECONDS_A_TURN = 25, 0.5
+_MOST_TURNS, _SECONDS_FOR_TURNS = 3, 15
+_MOST_RUNS_A_TURN, _SECONDS_A_TURN = 7, 3
 
 
 def take_turn(job: Job, seconds: list[float]) -> Any:

@@ -47,5 +47,5 @@ def small_cases(monkeypatch):
     monkeypatch.setattr(plan, "LARGEST_UNDIVIDED", 0)
     monkeypatch.setattr(wiring, "PACKED_BITS", 16)
     monkeypatch.setattr(dividing, "CROWDED", 0.2)
-    monkeypatch.setattr(queries, "_WIDEST_BLOCK", 5)
+    monkeypatch.setattr(queries, "_widest", lambda factor: 5)
     monkeypatch.setattr(kernels, "_SMALLEST_TASK", 1 << 13)

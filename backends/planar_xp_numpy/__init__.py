@@ -14,6 +14,8 @@ from .kernels import RINGS, NumpyKernels
 _CACHED_ENTRIES = 1 << 19
 # A larger front outgrows the second-level cache.
 _FUSED_ROWS = 384
+# The way up has rows for each source and a column for each, so its memory grows as the square.
+_WIDEST_BLOCK = 128
 
 
 class _NumpyBackend(Backend):
@@ -34,6 +36,7 @@ def load() -> Backend:
         np,
         "cpu",
         dict.fromkeys(RINGS, NumpyKernels),
+        widest_block=_WIDEST_BLOCK,
         batch_entries=_CACHED_ENTRIES,
         fused_rows=_FUSED_ROWS,
         threaded=True,

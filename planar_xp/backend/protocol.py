@@ -179,6 +179,8 @@ class Backend:
         The bytes that the device has free.
     sweep_bytes
         The size of `state` that sweeps run best on.
+    widest_block
+        The most sources that are swept together.
     batch_entries
         Groups of fronts with more entries are eliminated in parts.
     fused_rows
@@ -195,6 +197,7 @@ class Backend:
     tuned: Mapping[Semiring, Callable[["Backend", Semiring], Kernels]] = field(default_factory=dict)
     free_memory: Callable[[], int] = memory.free_memory
     sweep_bytes: int = 1 << 26
+    widest_block: int = 256
     batch_entries: int = 1 << 26
     fused_rows: int = 0
     threaded: bool = False

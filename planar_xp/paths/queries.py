@@ -19,16 +19,20 @@ from .nested_dissection import depth_of
 from .table import Table
 
 _BEST_ROW_BYTES = 256
-_WIDEST_BLOCK = 256
 # More blocks at once would queue for the interpreter; further threads share each block.
 _MOST_LANES = 4
+
+
+def _widest(factor: Factor) -> int:
+    return factor.backend.widest_block
 
 
 def _block_width(factor: Factor, rows: int) -> tuple[int, int]:
     """How many sources to sweep together on a state of so many rows, and how many such blocks."""
     backend, itemsize = factor.backend, np.dtype(factor.dtype).itemsize
     row_bytes = max(1, backend.sweep_bytes // (rows * _BEST_ROW_BYTES)) * _BEST_ROW_BYTES
-    width, lanes = min(row_bytes // itemsize, _WIDEST_BLOCK), _MOST_LANES if backend.threaded else 1
+    width = min(row_bytes // itemsize, _widest(factor))
+    lanes = _MOST_LANES if backend.threaded else 1
     if lanes * width * rows * itemsize <= ALWAYS_FREE:
         return width, lanes
     fitting = max(1, backend.free_memory() // (4 * rows * itemsize))
@@ -100,7 +104,7 @@ def pair_distances(factor: Factor, sources: Ints, targets: Ints, monitor: Monito
         cells = backend.upload(rows * len(block) + np.arange(len(block)))
         parts[number] = xp.take(xp.reshape(state, (-1,)), cells)
 
-    order = _by_both_ends(plan.front_of[sources], plan.front_of[targets])
+    order = _by_both_ends(plan.front_of[sources], plan.front_of[targets], _widest(factor))
     _in_blocks(factor, order, 1 + plan.pivot_rows // 16, handle, monitor)
     with backend.active():
         found = xp.concat([parts[number] for number in range(len(parts))])
@@ -108,10 +112,10 @@ def pair_distances(factor: Factor, sources: Ints, targets: Ints, monitor: Monito
         return xp.take(found, backend.upload(inverse(order)))
 
 
-def _by_both_ends(source_front: Ints, target_front: Ints) -> Ints:
+def _by_both_ends(source_front: Ints, target_front: Ints, width: int) -> Ints:
     """An order in which a block's sources lie close together, and its targets too."""
     count = len(source_front)
-    band = _WIDEST_BLOCK * max(1, round((count / _WIDEST_BLOCK) ** 0.5))
+    band = width * max(1, round((count / width) ** 0.5))
     return indices(np.lexsort((target_front, inverse(np.argsort(source_front)) // band)))
 
 

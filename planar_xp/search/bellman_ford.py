@@ -65,12 +65,12 @@ def _attach(node: Ints, v: np.uint32, u: np.uint32) -> None:
 def _look_ahead(adjacency: Adjacency, length: Numbers, labels: _Labels, front: int) -> None:
     """The queue says what will be read soon, so those cache misses can overlap."""
     if front + 3 * _LOOKAHEAD < len(labels.queue):
-        prefetch(adjacency.first_out, labels.queue[front + 3 * _LOOKAHEAD])
-        arcs = adjacency.first_out[labels.queue[front + 2 * _LOOKAHEAD]]
+        prefetch(adjacency.first_out, labels.queue[np.uint64(front + 3 * _LOOKAHEAD)])
+        arcs = adjacency.first_out[np.uint32(labels.queue[np.uint64(front + 2 * _LOOKAHEAD)])]
         prefetch(adjacency.head, arcs)
         prefetch(length, arcs)
         prefetch(length, arcs + 4)
-        prefetch(labels.node, labels.queue[front + _LOOKAHEAD])
+        prefetch(labels.node, labels.queue[np.uint64(front + _LOOKAHEAD)])
 
 
 @in_place
@@ -81,13 +81,16 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
     while waiting and arcs < until:
         if waiting > 3 * _LOOKAHEAD:
             _look_ahead(adjacency, length, labels, front)
-        u = np.uint32(queue[front])
+        u = np.uint32(queue[np.uint64(front)])
         front, waiting = front + 1 if front + 1 < len(queue) else 0, waiting - 1
         node[u, _STATE] -= _QUEUED
         if node[u, _STATE] < _LEVEL:
             continue
         first, end = np.uint32(adjacency.first_out[u]), np.uint32(adjacency.first_out[u + 1])
         scans, arcs, here = scans + 1, arcs + 1 + signed(end) - signed(first), dist[u]
+        # Where numbers follow the geometry, the next cache lines are reached soon.
+        prefetch(dist, signed(u) + 8)
+        prefetch(node, signed(u) + 4)
         for i in range(first, end):
             v = np.uint32(adjacency.head[i])
             if here + length[i] > dist[v] or length[i] == np.inf:
@@ -103,7 +106,7 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
             dist[v], node[v, _PARENT] = label, signed(i) + 1
             if not node[v, _STATE] & _QUEUED:
                 back = front + waiting
-                queue[back if back < len(queue) else back - len(queue)] = v
+                queue[np.uint64(back if back < len(queue) else back - len(queue))] = v
                 waiting += 1
             _attach(node, v, u)
     counters[_FRONT], counters[_WAITING], counters[_ARCS] = front, waiting, arcs
