@@ -18,7 +18,7 @@ _LARGEST_UNIMPROVED = 48
 _LARGEST_TASK = 1 << 15
 # The band has this many times the vertices that the straight cut touches.
 _BAND_WIDTH = 3
-# The cubes of the separators may add up to this times n^1.5. On a grid they come to about 4.
+# The cubes of the separators may add up to this times n^1.5. On a grid they come to 1.6.
 _MOST_WORK = 100
 
 
