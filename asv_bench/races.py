@@ -1,7 +1,6 @@
 """Timing each race beside its peers, and checking that their answers agree."""
 
 import sys
-import time
 from statistics import median
 from typing import Any
 
@@ -10,6 +9,7 @@ import page
 from benchmarks import applications, csgraph, cuts, methods, one_source, oracle, product, toolkit
 from benchmarks.families import label
 from benchmarks.race import Job, _Race, finished
+from isolated import timed
 
 HEADER = ("job", "graph", "planar_xp, s", "fastest peer, s", "speed-up", "goal")
 _MOST_TURNS, _SECONDS_FOR_TURNS = 3, 15
@@ -20,10 +20,9 @@ def take_turn(job: Job, seconds: list[float]) -> Any:
     spent = 0.0
     for _ in range(_MOST_RUNS_A_TURN):
         result = None  # Freed before the clock starts.
-        start = time.perf_counter()
-        result = finished(job())
-        seconds.append(time.perf_counter() - start)
-        if (spent := spent + seconds[-1]) > _SECONDS_A_TURN:
+        result, taken = timed(lambda: finished(job()))
+        seconds.append(taken)
+        if (spent := spent + taken) > _SECONDS_A_TURN:
             break
     return result
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiling import Ints, Numbers, in_place
+from .compiling import Ints, Numbers, in_place, inlined
 
 
 def filled(size: int | tuple[int, ...], value: int = -1) -> Ints:
@@ -42,6 +42,16 @@ def inverse(permutation: Ints) -> Ints:
     result = np.empty(len(permutation), dtype=np.int32)
     result[permutation] = np.arange(len(permutation), dtype=np.int32)
     return result
+
+
+@inlined
+def first_at(ascending: Ints, bound: int) -> int:
+    """The first position whose value is at least `bound`: np.searchsorted, for compiled code."""
+    low, high = 0, len(ascending)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if ascending[middle] < bound else (low, middle)
+    return low
 
 
 @in_place

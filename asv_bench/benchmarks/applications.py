@@ -62,9 +62,12 @@ class NewValues(_Race):
         return self.splu_colamd(case, side, permc_spec="MMD_AT_PLUS_A", **options)
 
 
-def supplies(g: px.Graph) -> np.ndarray:
-    flow = g.length * (np.random.default_rng(0).random(len(g.tail)) < 0.5)
+def outflow(g: px.Graph, flow: np.ndarray) -> np.ndarray:
     return np.bincount(g.tail, flow, g.n) - np.bincount(g.head, flow, g.n)
+
+
+def supplies(g: px.Graph) -> np.ndarray:
+    return outflow(g, g.length * (np.random.default_rng(0).random(len(g.tail)) < 0.5))
 
 
 class Flow(_Race):
@@ -89,7 +92,7 @@ class Flow(_Race):
         if not isinstance(result, np.ndarray):
             return result.flow_value
         g = graph(case, side)
-        sent = np.bincount(g.tail, result, g.n) - np.bincount(g.head, result, g.n)
+        sent = outflow(g, result)
         assert np.array_equal(sent, supplies(g)) and ((result >= 0) & (result <= g.length)).all()
         return sent[sent > 0].sum()
 

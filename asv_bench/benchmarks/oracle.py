@@ -11,16 +11,10 @@ from .families import LARGE, SMALL, bare, graph, some_vertices
 from .race import BACKENDS, Job, _Race, _Suite, finished
 
 
-def scipy_from_256(case: str, side: int) -> Job:
-    g = graph(case, side)
-    return peers.scipy_dijkstra(g, some_vertices(g, 256))
-
-
 class ManySources(_Race):
     title = "256 sources to all, oracle ready, `out=`"
     goals = {"grid": 40, "delaunay": 40}
     peers = ("scipy",)
-    scipy = staticmethod(scipy_from_256)
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
@@ -28,27 +22,24 @@ class ManySources(_Race):
         out = oracle.distances(sources)
         return lambda: oracle.distances(sources, out=out)
 
+    def scipy(self, case: str, side: int) -> Job:
+        g = graph(case, side)
+        return peers.scipy_dijkstra(g, some_vertices(g, 256))
 
-class ManySourcesFromArrays(_Race):
+
+class ManySourcesFromArrays(ManySources):
     title = "256 sources to all, from bare arrays"
-    goals = {"grid": 4, "delaunay": 4}
-    peers = ("scipy",)
-    scipy = staticmethod(scipy_from_256)
+    goals, coords = {"grid": 4, "delaunay": 4}, False
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
-        return lambda: px.distances(bare(g), some_vertices(g, 256), backend=backend)
+        sources = some_vertices(g, 256)
+        return lambda: px.distances(bare(g, coords=self.coords), sources, backend=backend)
 
 
-class ManySourcesFromCoordinates(_Race):
+class ManySourcesFromCoordinates(ManySourcesFromArrays):
     title = "256 sources to all, from bare arrays and coordinates"
-    goals = {"grid": 8, "delaunay": 8}
-    peers = ("scipy",)
-    scipy = staticmethod(scipy_from_256)
-
-    def ours(self, case: str, side: int, backend: str) -> Job:
-        g = graph(case, side)
-        return lambda: px.distances(bare(g, coords=True), some_vertices(g, 256), backend=backend)
+    goals, coords = {"grid": 8, "delaunay": 8}, True
 
 
 class NewLengths(_Race):

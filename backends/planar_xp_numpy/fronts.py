@@ -8,6 +8,7 @@ import numpy as np
 
 from planar_xp.backend.protocol import Entries, FrontBatch
 from planar_xp.compiling import Ints, Numbers, inlined, inner, prefetch, signed
+from planar_xp.indexing import first_at
 
 from .products import address, multiply
 from .simd import VECTOR_BYTES, Ring, add_multiples, fill, plus
@@ -18,15 +19,6 @@ def padded(columns: int, itemsize: int) -> int:
 
 
 _padded_within = inlined(padded)
-
-
-@inlined
-def _first_at(cells: Ints, cell: int) -> int:
-    low, high = 0, len(cells)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if cells[middle] < cell else (low, middle)
-    return low
 
 
 def assemble(
@@ -45,7 +37,7 @@ def assemble(
 ) -> None:
     """`out` is flat. `scratch` has two rows, which list the columns that a child has."""
     m, n = rows.shape[2], columns.shape[2]
-    entry = _first_at(cells, begin * m * n)
+    entry = first_at(cells, begin * m * n)
     for f in range(begin, end):
         for cell in range(np.uint64(f * m * n), np.uint64((f + 1) * m * n)):
             out[cell] = ring.zero
@@ -155,9 +147,9 @@ def eliminate(
     edge, vectors = _padded_within(p, work.itemsize), work.strides[0] // VECTOR_BYTES
     inside, entering = work[:p, :p], work[:p, edge : edge + b]
     outward, update = work[edge : edge + b, :p], work[edge : edge + b, edge : edge + b]
-    first = _first_at(fronts.inside_entries.cells, begin * p * p)
-    second = _first_at(fronts.inward_entries.cells, begin * p * b)
-    third = _first_at(fronts.outward_entries.cells, begin * p * b)
+    first = first_at(fronts.inside_entries.cells, begin * p * p)
+    second = first_at(fronts.inward_entries.cells, begin * p * b)
+    third = first_at(fronts.outward_entries.cells, begin * p * b)
     for f in range(begin, end):
         fill(ring, address(work), p * vectors)
         fill(ring, address(work) + edge * work.strides[0], b * vectors)

@@ -7,6 +7,7 @@ import numpy as np
 from planar_xp.backend import protocol
 from planar_xp.backend.protocol import COLUMN_STRIDE, COLUMNS, FIRST_COLUMN, FIRST_ROW, ROWS
 from planar_xp.compiling import Ints, Numbers, in_place, inlined, prefetch
+from planar_xp.indexing import first_at
 
 _AHEAD = 6
 
@@ -46,10 +47,7 @@ def column_minima(
     end: int,
 ) -> None:
     """Does the blocks whose first column is from `begin` to before `end`."""
-    b, above = 0, len(table)
-    while b < above:
-        middle = (b + above) // 2
-        b, above = (middle + 1, above) if table[middle, FIRST_COLUMN] < begin else (b, middle)
+    b = first_at(table[:, FIRST_COLUMN], begin)
     while b < len(table) and table[b, FIRST_COLUMN] < end:
         down, across = table[b, protocol.ROW_STRIDE], table[b, COLUMN_STRIDE]
         first, top, columns = table[b, FIRST_COLUMN], table[b, FIRST_ROW], table[b, COLUMNS]

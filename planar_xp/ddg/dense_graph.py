@@ -1,6 +1,7 @@
 """A dense distance graph in ticks: its cliques, and what searches need prepared."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import TypeVar
 
@@ -20,7 +21,7 @@ from ..search.dijkstra import spread
 from ..separators.partition import Partition
 from ..threads import run_all
 from .cliques import Cliques
-from .eliminated import by_elimination
+from .eliminated import NegativePieceError, by_elimination
 from .fr_bellman_ford import Witness, fr_bellman_ford
 from .fr_dijkstra import FRDijkstra
 from .regions import Clique, Region, shortest_arcs
@@ -73,10 +74,12 @@ class DenseGraph:
         self.matrices = self._for_each_piece("mssp", matrix, monitor)
 
     def build_by_elimination(self, backend: Backend, monitor: Monitor) -> None:
-        found = by_elimination(self.topology, self.partition, self.ticks, backend, monitor)
-        if found is None:
-            self._prices()  # Raises the error, with the cycle's arcs.
-        self.matrices = found or []
+        with suppress(NegativePieceError):
+            self.matrices = by_elimination(
+                self.topology, self.partition, self.ticks, backend, monitor
+            )
+            return
+        self._prices()  # Raises NegativeCycleError, with the cycle's arcs.
 
     def _for_each_piece(
         self, stage: str, work: Callable[[int, Monitor], T], monitor: Monitor

@@ -27,6 +27,10 @@ SMALLEST_SHARE = 1 << 15
 _MOST_SHARES = 4
 
 
+class NegativePieceError(Exception):
+    """Some piece has a negative cycle. Elimination does not tell its arcs."""
+
+
 class _Share:
     """Consecutive pieces with a plan of their own, since planning is mostly sequential.
 
@@ -58,7 +62,7 @@ class _Share:
             tree = elimination_tree(chained.neighbours, order)
             self._plan = Plan(chained, supernodes(tree, is_port))
 
-    def matrices(self, ticks: Ints, backend: Backend, monitor: Monitor) -> list[Ints] | None:
+    def matrices(self, ticks: Ints, backend: Backend, monitor: Monitor) -> list[Ints]:
         plan, ticks = self._plan, gathered(ticks, self._arcs)
         values, is_open = np.full(len(plan.tail), np.inf), ticks != ABSENT
         np.copyto(values[: len(ticks)], ticks, where=is_open)
@@ -67,7 +71,7 @@ class _Share:
         dtype = "float32" if is_small else "float64"
         closed, loops = _closed_roots(plan, values, dtype, backend, monitor)
         if least < 0 and (to_numpy(loops) < 0).any():
-            return None
+            raise NegativePieceError
         return [self._matrix(closed, ports) for ports in self._ports]
 
     def _matrix(self, closed: dict[int, Numbers], ports: Ints) -> Ints:
@@ -102,11 +106,11 @@ def _shares(partition: Partition, backend: Backend) -> list[slice]:
 
 def by_elimination(
     topology: Topology, partition: Partition, ticks: Ints, backend: Backend, monitor: Monitor
-) -> list[Ints] | None:
-    """None if a piece has a negative cycle. Sums of `ticks` in a piece must stay below 2^53."""
+) -> list[Ints]:
+    """Sums of `ticks` within a piece must stay below 2^53."""
     shares = _shares(partition, backend)
 
-    def solve(pieces: slice, own: Monitor) -> list[Ints] | None:
+    def solve(pieces: slice, own: Monitor) -> list[Ints]:
         build = partial(_Share, partition, pieces, topology.coords, own)
         share = partition.cache.cached(("share", pieces.start, pieces.stop), build)
         return share.matrices(ticks, backend, own)
@@ -117,6 +121,4 @@ def by_elimination(
     with monitor.stage("shares"):
         found = run_all([partial(solve, pieces, silent) for pieces in shares], monitor.advance)
     monitor.add(silent)
-    if any(matrices is None for matrices in found):
-        return None
-    return [matrix for matrices in found for matrix in matrices or ()]
+    return [matrix for matrices in found for matrix in matrices]

@@ -60,7 +60,4 @@ class Factor:
 
     def _hold(self, storage: Array, dtype: str) -> None:
         self._storage, self.dtype = storage, dtype
-        self.blocks = [
-            Blocks.within(self.backend, storage, group.factor_start, group.size, group)
-            for group in self.plan.groups
-        ]
+        self.blocks = [Blocks.within(self.backend, storage, group) for group in self.plan.groups]

@@ -30,19 +30,17 @@ class Blocks(NamedTuple):
     outward: Array
 
     @classmethod
-    def within(cls, backend: Backend, flat: Array, start: int, size: int, group: Group) -> "Blocks":
-        """Views for `size` fronts of a group, one block after the other from `start`."""
-        p, b = group.p, group.b
-        return cls(
-            backend.view(flat, start, size, p, p),
-            backend.view(flat, start + size * p * p, size, p, b),
-            backend.view(flat, start + size * p * (p + b), size, b, p),
-        )
+    def within(cls, backend: Backend, flat: Array, group: Group) -> "Blocks":
+        """Views of the group's part of a factor."""
+        shapes = (group.p, group.p), (group.p, group.b), (group.b, group.p)
+        parts = zip(group.block_starts, shapes, strict=True)
+        return cls(*(backend.view(flat, at, group.size, *shape) for at, shape in parts))
 
     @classmethod
     def new(cls, backend: Backend, dtype: str, size: int, group: Group) -> "Blocks":
-        flat = backend.empty(size * group.p * (group.p + 2 * group.b), dtype)
-        return cls.within(backend, flat, 0, size, group)
+        """For `size` fronts of a group, in memory of their own."""
+        flat = backend.empty(size * group.p * sum(group.block_widths), dtype)
+        return cls.within(backend, flat, group._replace(size=size, factor_start=0))
 
 
 class _Counted:
