@@ -113,6 +113,11 @@ _READING = (
     click.option(
         "--shortcuts", is_flag=True, default=None, help="Meshes: add edges across triangles."
     ),
+    click.option("--labels", metavar="NAME", help="GraphML: the attribute that names vertices."),
+    click.option(
+        "--zones/--no-zones", default=None, help="TNTP: keep paths from passing through zones."
+    ),
+    click.option("--crs", metavar="CRS", help="Of the positions, e.g. EPSG:4326. Default: FILE's."),
 )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..runtime.compiling import Floats, Ints, in_place, prefetch
 from ..runtime.indexing import filled, gathered, indices
+from .georeference import Georeference
 
 T = TypeVar("T")
 
@@ -104,6 +105,8 @@ class Topology:
     """Shared by every `with_lengths` copy of a graph. Its arrays are never written to.
 
     `reverse_cache` is the `cache` of the same arcs turned round, so each can use the other's work.
+    Where paths may not pass through a place, it has two vertices: `arrivals` then has, for each
+    vertex, the one at which paths to it end.
     """
 
     n: int
@@ -112,6 +115,8 @@ class Topology:
     coords: Floats | None = None
     labels: Any = None
     faces: Ints | None = None
+    georeference: Georeference | None = None
+    arrivals: Ints | None = None
     cache: Cache = field(default_factory=Cache, repr=False)
     reverse_cache: Cache = field(default_factory=Cache, repr=False)
 
@@ -120,7 +125,12 @@ class Topology:
 
     def reversed(self) -> "Topology":
         return replace(
-            self, tail=self.head, head=self.tail, cache=self.reverse_cache, reverse_cache=self.cache
+            self,
+            tail=self.head,
+            head=self.tail,
+            georeference=self.georeference and self.georeference.reversed(),
+            cache=self.reverse_cache,
+            reverse_cache=self.cache,
         )
 
     @property

@@ -38,11 +38,17 @@ class Options:
     connectivity: int | None = None
     merge: bool | None = None
     shortcuts: bool | None = None
+    labels: str | None = None
+    zones: bool | None = None
+    crs: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("directed", "header", "merge", "shortcuts"):
+        for name in ("directed", "header", "merge", "shortcuts", "zones"):
             if not isinstance(value := getattr(self, name), bool | None):
                 raise InputError(f"{name} must be True, False or None, not {value!r}")
+        for name in ("labels", "crs"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise InputError(f"{name} must be text or None, not {value!r}")
         if self.encoding is not None:
             _check_encoding(self.encoding)
         if self.coords is not None and self.coords is not False:

@@ -1,75 +1,24 @@
 """`read`, and the table of formats."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO, Literal, NamedTuple, TypeAlias
+from typing import Literal
 
 from ..errors import InputError
 from ..graph import checks
+from ..graph.georeference import Georeference
 from ..graph.graph import Graph
 from ..graph.raster_costs import RasterCost
 from ..graph.rasters import CellSize
 from ..runtime.monitor import Monitor, Progress
-from .binary import open_seekable
-from .meshes.off_obj import read_obj, read_off
-from .networks.dimacs import read_dimacs
-from .networks.graphml import read_graphml
-from .networks.matrix_market import read_matrix_market
-from .networks.metis import read_metis
+from .lines import formats as lines
+from .meshes import formats as meshes
+from .networks import formats as networks
 from .options import Column, FilePath, Options, checked_path, option
-from .rasters.images import png_raster, tiff_raster
-from .rasters.numpy_files import npy_raster, npz_raster
-from .rasters.raster import Raster, raster_graph
-from .tables.edge_list import read_edge_list
-from .text import TextFile, open_text
+from .rasters import formats as rasters
+from .tables import formats as tables
 
-Reader: TypeAlias = Callable[[Path, Options, Monitor], Graph]
-
-
-class Format(NamedTuple):
-    read: Reader
-    suffixes: tuple[str, ...]
-    options: tuple[str, ...]
-
-
-def _text_format(
-    parse: Callable[[TextFile, Options], Graph], suffixes: str, options: str = ""
-) -> Format:
-    def read_text(path: Path, given: Options, monitor: Monitor) -> Graph:
-        with open_text(path, given.encoding, monitor) as file:
-            return parse(file, given)
-
-    return Format(read_text, tuple(suffixes.split()), ("encoding", *options.split()))
-
-
-def _raster_format(parse: Callable[[Path, BinaryIO, Options], Raster], suffixes: str) -> Format:
-    def read_raster(path: Path, given: Options, monitor: Monitor) -> Graph:
-        with open_seekable(path, monitor) as stream:
-            raster = parse(path, stream, given)
-        return raster_graph(path, raster, given)
-
-    options = "cost", "cell_size", "nodata", "layer", "connectivity"
-    return Format(read_raster, tuple(suffixes.split()), options)
-
-
-FORMATS = {
-    "dimacs": _text_format(read_dimacs, ".gr", "directed coords"),
-    "matrix-market": _text_format(read_matrix_market, ".mtx .mm", "directed"),
-    "csv": _text_format(
-        read_edge_list,
-        ".csv .tsv .tab .txt .edges .edgelist",
-        "directed coords columns weight ids header skip_rows delimiter decimal",
-    ),
-    "metis": _text_format(read_metis, ".graph .metis"),
-    "graphml": Format(read_graphml, (".graphml",), ("directed", "weight", "ids")),
-    "off": _text_format(read_off, ".off", "merge shortcuts"),
-    "obj": _text_format(read_obj, ".obj", "merge shortcuts"),
-    "tiff": _raster_format(tiff_raster, ".tif .tiff"),
-    "png": _raster_format(png_raster, ".png"),
-    "npy": _raster_format(npy_raster, ".npy"),
-    "npz": _raster_format(npz_raster, ".npz"),
-}
+FORMATS = networks.FORMATS | tables.FORMATS | lines.FORMATS | meshes.FORMATS | rasters.FORMATS
 
 
 def read(
@@ -93,6 +42,9 @@ def read(
     connectivity: int | None = None,
     merge: bool | None = None,
     shortcuts: bool | None = None,
+    labels: str | None = None,
+    zones: bool | None = None,
+    crs: str | None = None,
     progress: Progress = None,
 ) -> Graph:
     """The graph in a file, which may be gzipped. `labels` holds the file's own ids.
@@ -141,6 +93,13 @@ def read(
         they stay apart, with a warning.
     shortcuts : bool, optional
         Meshes: add edges across adjacent triangles, as in `Graph.from_mesh`.
+    labels : str, optional
+        GraphML: the node attribute that names the vertices, such as igraph's "name".
+    zones : bool, optional
+        TNTP: whether paths are kept from passing through zones, as the file asks.
+    crs : str, optional
+        The coordinate reference system of the positions, such as "EPSG:4326". By default the
+        file's own.
     progress : bool or callable, optional
         As in `shortest_paths`.
 
@@ -178,13 +137,19 @@ def read(
         connectivity=connectivity,
         merge=merge,
         shortcuts=shortcuts,
+        labels=labels,
+        zones=zones,
+        crs=crs,
     )
     format = format_of(file) if format is None else checks.choice("format", format, FORMATS)
     for name in options.given():
         if name not in FORMATS[format].options:
             raise InputError(f"{file}: {option(name)} does not apply to the format {format}")
     with monitor.stage("read"):
-        return FORMATS[format].read(file, options, monitor)
+        graph = FORMATS[format].read(file, options, monitor)
+    if crs is not None and graph._topology.georeference is None:
+        graph._topology.georeference = Georeference(crs)
+    return graph
 
 
 def format_of(path: Path) -> str:

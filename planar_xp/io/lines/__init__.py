@@ -1,0 +1,1 @@
+"""Roads as lines on a map."""

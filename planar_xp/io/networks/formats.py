@@ -1,0 +1,14 @@
+"""The formats that were made for graphs."""
+
+from ..formats import Format, text_format
+from .dimacs import read_dimacs
+from .graphml import read_graphml
+from .matrix_market import read_matrix_market
+from .metis import read_metis
+
+FORMATS = {
+    "dimacs": text_format(read_dimacs, ".gr", "directed coords crs"),
+    "matrix-market": text_format(read_matrix_market, ".mtx .mm", "directed"),
+    "metis": text_format(read_metis, ".graph .metis"),
+    "graphml": Format(read_graphml, (".graphml",), ("directed", "weight", "ids", "crs")),
+}
