@@ -81,7 +81,8 @@ def vertices(name: str, values: Any, n: int) -> Ints:
         raise InputError(f"{name} must hold integer vertex ids")
     if array.min() < 0 or array.max().item() >= n:
         at = int(np.argmin(array) if array.min() < 0 else np.argmax(array))
-        raise InputError(f"{name}[{at}] is {array[at]}, but ids must be from 0 to {n - 1}")
+        hint = "; Graph.from_edges numbers any ids" if name in ("tail", "head") else ""
+        raise InputError(f"{name}[{at}] is {array[at]}, but ids must be from 0 to {n - 1}{hint}")
     return array.astype(np.int32, order="C")
 
 

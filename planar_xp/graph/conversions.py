@@ -1,12 +1,11 @@
-"""Arcs from and to SciPy and NetworkX, and the table of a mesh's faces."""
+"""Arcs from and to SciPy, and the table of a mesh's faces."""
 
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..runtime.compiling import Floats, Ints, Numbers
-from ..runtime.extras import import_extra
+from ..runtime.compiling import Ints, Numbers
 from ..runtime.indexing import offsets
 from . import checks
 from .arrays import host_sparse
@@ -43,49 +42,12 @@ def to_scipy(lengths: Lengths) -> Any:
     )
 
 
-def networkx_arcs(graph: Any, weight: str | None) -> tuple[Any, Any, Any, Floats | None]:
-    if not isinstance(graph, import_extra("networkx", "networkx").Graph):
-        raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}")
-    index = {node: v for v, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    return (
-        [index[u] for u, _, _ in edges],
-        [index[v] for _, v, _ in edges],
-        [data.get(weight, 1) for _, _, data in edges],
-        _node_positions(graph),
-    )
-
-
-def _node_positions(graph: Any) -> Floats | None:
-    positions = [
-        data.get("pos", (data.get("x"), data.get("y"))) for _, data in graph.nodes(data=True)
-    ]
-    try:
-        return checks.coordinates("pos", positions, len(positions))
-    except InputError:
-        return None
-
-
-def to_networkx(lengths: Lengths, weight: str) -> Any:
-    topology = lengths.topology
-    graph = import_extra("networkx", "networkx").MultiDiGraph()
-    names = range(topology.n) if topology.labels is None else topology.labels.tolist()
-    if topology.coords is None:
-        graph.add_nodes_from(names)
-    else:
-        positions = ({"pos": tuple(point)} for point in topology.coords.tolist())
-        graph.add_nodes_from(zip(names, positions, strict=True))
-    arcs = zip(topology.tail.tolist(), topology.head.tolist(), lengths.values.tolist(), strict=True)
-    graph.add_edges_from(
-        (names[u], names[v], arc, {weight: length}) for arc, (u, v, length) in enumerate(arcs)
-    )
-    return graph
-
-
 def mesh_faces(faces: Any, n: int) -> Ints:
     corners = checks.numeric("faces", faces)
     if corners.size == 0:
         corners = corners.reshape(0, 3)
     if corners.ndim != 2 or corners.shape[1] < 3:
-        raise InputError(f"faces must have shape (f, 3) or wider, not {corners.shape}")
+        is_vtk = corners.ndim == 1 and len(corners) % 4 == 0 and (corners[::4] == 3).all()
+        hint = "; VTK's triangles are faces.reshape(-1, 4)[:, 1:]" if is_vtk else ""
+        raise InputError(f"faces must have shape (f, 3) or wider, not {corners.shape}{hint}")
     return checks.vertices("faces.flat", corners.ravel(), n).reshape(corners.shape)

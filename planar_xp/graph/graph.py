@@ -1,5 +1,6 @@
 """The Graph class."""
 
+import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -9,9 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 from ..runtime.compiling import Floats
 from ..runtime.memory import require_memory
-from . import checks, conversions, meshes, rasters, snapping
+from . import checks, conversions, meshes, networkx_graphs, rasters, snapping
 from .arrays import Array, Origin, cupy_origin_of, host_scalar, origin_of, read_only
+from .georeference import Georeference
 from .lengths import Lengths
+from .numbering import numbered
 from .raster_costs import RasterCost
 from .resident import checked_lengths
 from .topology import Topology
@@ -115,14 +118,25 @@ class Graph:
         graph._lengths, graph._origin = self._lengths.reversed, self._origin
         return graph
 
-    def index(self, label: Hashable) -> int:
-        """The vertex with this label. Without labels, a vertex is its own label."""
+    def index(self, label: Hashable, *, arriving: bool = False) -> int:
+        """The vertex with this label. Without labels, a vertex is its own label.
+
+        A zone of a TNTP file has two vertices. `arriving` gives the one at which paths to it end.
+        """
+        vertex, arrivals = self._labelled(label), self._topology.arrivals
+        if checks.flag("arriving", arriving) and arrivals is not None:
+            return int(arrivals[vertex])
+        return vertex
+
+    def _labelled(self, label: Hashable) -> int:
         labels = self._topology.labels
         if labels is None:
             return checks.vertex("label", label, self.n)
         lookup = self._topology.cached(
             "index", lambda: {name: v for v, name in enumerate(labels.tolist())}
         )
+        if isinstance(label, str) and label not in lookup:
+            label = unicodedata.normalize("NFC", label)  # The form that ids from files have.
         try:
             return lookup[host_scalar(label)]
         except (KeyError, TypeError):
@@ -164,6 +178,39 @@ class Graph:
         return one_way
 
     @classmethod
+    def from_edges(
+        cls,
+        u: Iterable[Hashable],
+        v: Iterable[Hashable],
+        length: Array | None = None,
+        *,
+        directed: bool = True,
+    ) -> "Graph":
+        """A graph from columns of any ids, which become `labels`.
+
+        Arc i leads from u[i] to v[i]. Integer ids are numbered in ascending order, and others
+        in the order in which they first occur.
+
+        Parameters
+        ----------
+        u, v : sequence or array
+            Integers of any size, text or other hashable values, such as columns of a DataFrame.
+        length : array_like, optional
+            One length per edge, 1 if left out.
+        directed : bool
+            False adds the reverse of each arc, after all of them.
+
+        Examples
+        --------
+        >>> g = px.Graph.from_edges([9000000001, 17], [17, 4], [2.5, 1])
+        >>> g.labels, px.shortest_paths(g, g.index(9000000001)).dist
+        (array([         4,         17, 9000000001]), array([3.5, 2.5, 0. ]))
+        """
+        build = cls if checks.flag("directed", directed) else cls.undirected
+        tail, head, labels = numbered(u, v)
+        return build(tail, head, length, labels=labels)
+
+    @classmethod
     def from_scipy(cls, matrix: Any, *, directed: bool = True) -> "Graph":
         """An arc for each stored entry of a square sparse matrix, of SciPy or CuPy.
 
@@ -175,15 +222,24 @@ class Graph:
         return graph
 
     @classmethod
-    def from_networkx(cls, graph: Any, *, weight: str | None = "weight") -> "Graph":
+    def from_networkx(cls, graph: Any, *, weight: networkx_graphs.Weight = "weight") -> "Graph":
         """A NetworkX graph of any class. Its nodes become `labels`.
 
-        An edge without the attribute `weight` has length 1. If every node has `pos`, or `x` and
-        `y`, those become `coords`.
+        If every node has `pos`, or `x` and `y`, those become `coords`.
+
+        Parameters
+        ----------
+        weight : str, callable or None
+            The attribute of the lengths, which may be numbers stored as text. An edge without
+            it has length 1, with a warning unless the graph has no numbers to choose from.
+            A function gets `(u, v, attributes)` as in NetworkX, and closes an arc by returning
+            None. None gives every edge length 1.
         """
-        tail, head, length, coords = conversions.networkx_arcs(graph, weight)
-        build = cls if graph.is_directed() else cls.undirected
-        return build(tail, head, length, coords=coords, labels=list(graph))
+        tail, head, length, coords = networkx_graphs.networkx_arcs(graph, weight)
+        result = cls(tail, head, length, coords=coords, labels=list(graph))
+        if coords is not None and (crs := graph.graph.get("crs")):  # As OSMnx states it.
+            result._topology.georeference = Georeference(str(crs))
+        return result
 
     @classmethod
     def from_mesh(
@@ -272,7 +328,7 @@ class Graph:
 
     def to_networkx(self, *, weight: str = "weight") -> Any:
         """A MultiDiGraph on the labels, with one edge per arc whose key is the arc's id."""
-        return conversions.to_networkx(self._lengths, weight)
+        return networkx_graphs.to_networkx(self._lengths, weight)
 
     def __getstate__(self) -> tuple[Topology, Any, float]:
         return self._topology, self._lengths.values, self._lengths.tolerance

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..runtime.compiling import Floats, Ints
+from ..runtime.doubts import warn
 from ..runtime.indexing import offsets
 from . import checks
 from .components import components
@@ -56,6 +57,24 @@ class MeshEdges(NamedTuple):
 
 def checked_polygons(faces: Any, n: int) -> Polygons:
     """From a table of faces, or from a sequence of faces of mixed sizes."""
+    polygons = _polygons(faces, n)
+    if _starts_with_sizes(polygons):
+        warn(
+            "every face starts with the number of corners after it, as in VTK's [3, a, b, c], but "
+            "that number is read as a corner too; if it is none, pass faces[:, 1:], and if it is "
+            "one, start some face at another corner"
+        )
+    return polygons
+
+
+def _starts_with_sizes(polygons: Polygons) -> bool:
+    corners, sizes = polygons
+    return len(sizes) > 0 and bool(
+        ((corners[offsets(sizes)[:-1]] == sizes - 1) & (sizes > 3)).all()
+    )
+
+
+def _polygons(faces: Any, n: int) -> Polygons:
     sizes = _mixed_sizes(faces)
     if sizes is None:
         table = mesh_faces(faces, n)

@@ -100,7 +100,8 @@ def test_from_scipy_wants_a_square_sparse_matrix(matrix):
 def test_networkx_round_trip(kind):
     source = kind([("a", (1, 2), {"time": 4}), ((1, 2), 3), ("a", 3, {"time": 9})])
     nx.set_node_attributes(source, nx.circular_layout(source), "pos")
-    g = px.Graph.from_networkx(source, weight="time")
+    with pytest.warns(UserWarning, match="get length 1"):
+        g = px.Graph.from_networkx(source, weight="time")
     found = dict(zip(g.labels, px.shortest_paths(g, g.index("a")).dist, strict=True))
     assert found == nx.single_source_dijkstra_path_length(source, "a", weight="time")
     back = px.Graph.from_networkx(g.to_networkx())
