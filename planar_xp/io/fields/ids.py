@@ -1,10 +1,13 @@
 """The ids of an edge list, as vertices and labels."""
 
 import re
+import unicodedata
+from operator import indexOf
 
 import numpy as np
 
 from ...errors import InputError
+from ...graph.checks import EXACT_LIMIT
 from ...runtime.compiling import Ints, Numbers
 from ..options import option
 from ..text import SEPARATOR, NamedFile, shown
@@ -18,7 +21,29 @@ _INTEGER = re.compile(r"([+-]?[0-9]{1,30})(?:[.,]0{1,2}|\.0{4,})?")
 _ZERO_PADDED_OR_SIGNED = re.compile(r"-?0[0-9]|\+")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
+_SCIENTIFIC = re.compile(r"(-?[0-9])(?:[.,]([0-9]{1,30}))?([eE])\+([0-9]{2})")
+# Composing takes time quadratic in a run of accents.
+_LONGEST_COMPOSED = 256
 _MISSING = frozenset({"na", "n/a", "nan", "null", "none", "\\n", "-", "?"})
+
+
+def composed(name: str) -> str:
+    """An id in Unicode's form NFC, in which é is one character however it was typed."""
+    return unicodedata.normalize("NFC", name) if len(name) <= _LONGEST_COMPOSED else name
+
+
+def _scientific_integers(names: list[str], *, among_plain: bool) -> dict[str, int]:
+    """Integers with an exponent that lost no digit: NumPy's 1.200e+01, and R's 1e+05."""
+    value = {}
+    for match in filter(None, map(_SCIENTIFIC.fullmatch, names)):
+        first, rest, letter, exponent = match[1], match[2] or "", match[3], int(match[4])
+        # R uses an exponent only where that is shorter. C's %g rounds to six digits.
+        by_r = among_plain and letter == "e" and len(match[0]) <= exponent and len(rest) < 4
+        if (len(rest) >= exponent or by_r) and not rest[exponent:].strip("0"):
+            number = int(first + rest[:exponent].ljust(exponent, "0"))
+            if abs(number) < EXACT_LIMIT:
+                value[match[0]] = number
+    return value
 
 
 class IdColumns:
@@ -49,6 +74,9 @@ class IdColumns:
         if self._texts:
             ids, names = number_strings("".join(self._texts))
             self._refuse_damaged(names)
+            if not all(map(str.isascii, names)):
+                merged, names = number_strings(SEPARATOR.join(map(composed, names)) + SEPARATOR)
+                ids = merged[ids]
             integers = None if self._kind == "text" else self._as_integers(names)
             if integers is None:
                 return ids, strings(names)
@@ -57,7 +85,8 @@ class IdColumns:
         return vertex, labels
 
     def _error(self, name: str, problem: str) -> InputError:
-        first_use = "".join(self._texts).split(SEPARATOR).index(name)
+        uses = map(composed, "".join(self._texts).split(SEPARATOR))
+        first_use = indexOf(uses, composed(name))
         return self._file.error(joined(self._lines)[first_use], f"the id {shown(name)} {problem}")
 
     def _refuse_damaged(self, names: list[str]) -> None:
@@ -71,13 +100,15 @@ class IdColumns:
         """The integer that each name spells, or None if the ids are text."""
         matches = filter(None, map(_INTEGER.fullmatch, names))
         value = {match[0]: number for match in matches if abs(number := int(match[1])) < 2**63}
+        if len(value) < len(names):
+            value |= _scientific_integers(names, among_plain=bool(value))
         words = [name for name in names if name not in value]
         if self._kind == "integer" and words:
             raise self._error(words[0], "is not an integer of 64 bits")
         if self._kind is None and (words or any(map(_ZERO_PADDED_OR_SIGNED.match, names))):
             self._refuse_doubtful_text(words, value)
             return None
-        return np.fromiter(value.values(), np.int64, len(value))
+        return np.fromiter(map(value.__getitem__, names), np.int64, len(names))
 
     def _refuse_doubtful_text(self, words: list[str], value: dict[str, int]) -> None:
         as_text = "if it is an id like any other, set ids='text' (--ids text)"

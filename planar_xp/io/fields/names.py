@@ -2,6 +2,7 @@
 
 import re
 
+_PUNCTUATION = re.compile(r"[\W_]+")
 _ID_SUFFIX = "(?:node|vertex)?(?:id)?"
 _END_NAMES = [
     (re.compile(f"(?:{tail}){_ID_SUFFIX}"), re.compile(f"(?:{head}){_ID_SUFFIX}"))
@@ -22,7 +23,12 @@ LENGTH_NAME = re.compile(
 
 def name_key(name: str) -> str:
     """A column's name without case, punctuation or a unit in brackets."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name.casefold()) or name
+    key = name.casefold()
+    # A pattern would search for the closing bracket again from each opening one.
+    for opening, closing in ("()", "[]"):
+        if 0 <= (start := key.find(opening)) < (end := key.rfind(closing)):
+            key = key[:start] + key[end + 1 :]
+    return _PUNCTUATION.sub("", key) or name
 
 
 def usual_ends(names: list[str]) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ from ...runtime.compiling import Floats, Ints, Numbers
 from .rows import Fields, Rows, Strings
 
 # The squares in a Euclidean length must not overflow.
-_MAX_COORDINATE = 1e150
+MAX_COORDINATE = 1e150
 _WRITTEN_AS_INTEGER = re.compile(r"[+-]?\d+(\.0*)?")
 
 
@@ -45,7 +45,7 @@ def points(rows: Rows, first: int, dimensions: int) -> Floats:
 
 def coordinates(fields: Fields) -> Floats:
     values = _converted(fields, np.float64, "is not a number, as a coordinate must be")
-    fields.refuse(~(np.abs(values) <= _MAX_COORDINATE), f"is not within ±{_MAX_COORDINATE:g}")
+    fields.refuse(~(np.abs(values) <= MAX_COORDINATE), f"is not within ±{MAX_COORDINATE:g}")
     return values
 
 

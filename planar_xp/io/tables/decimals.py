@@ -9,7 +9,7 @@ from ...runtime.compiling import Floats, Ints
 from ..fields.numbers import joined, lengths
 from ..fields.rows import Fields, strings
 from ..options import option
-from ..text import SEPARATOR, TextFile
+from ..text import SEPARATOR, NamedFile
 
 _OTHER_MARK = {".": ",", ",": "."}
 _EITHER_WAY = re.compile(r"\s*[+-]?[1-9]\d{0,2}[.,]\d{3}\s*")
@@ -24,7 +24,7 @@ class NumberColumn:
 
     def __init__(
         self,
-        file: TextFile,
+        file: NamedFile,
         delimiter: str,
         decimal: str | None,
         convert: Callable[[Fields], Floats] = lengths,

@@ -55,7 +55,9 @@ class Ways(NamedTuple):
 
 def word_columns(keys: list[str]) -> list[int]:
     """The columns that may hold such words, the deciding ones first."""
-    found = [c for c, key in enumerate(keys) if key in _KIND_OF]
+    found = [keys.index(key) for key in _KIND_OF if key in keys]
+    # osm2pgrouting has both one_way and oneway.
+    found += [c for c, key in enumerate(keys) if key == "oneway"][1:2]
     return sorted(found, key=lambda c: list(_KINDS).index(_KIND_OF[keys[c]]))
 
 
@@ -89,11 +91,15 @@ def _column_ways(records: Records, c: int, usual: int) -> Ways | None:
     spellings, which = records.words(c)
     if kind == "type" and not is_gephi_type(spellings):
         return None
-    if kind != "directed" and not any(spellings):
-        return None
-    words = [word if word[1:].isdigit() else name_key(word) for word in spellings]
+    if not any(spellings):
+        # In OpenStreetMap a road without the tag leads both ways, but the column may be unused.
+        doubt = f"the column {name} is empty, so each record leads one way, as listed"
+        is_doubtful = kind == "oneway" and usual == FORWARD and records.count > 0
+        return Ways(np.full(records.count, usual), doubt) if is_doubtful else None
+    words = [name_key(word) if word[:1].isalpha() else word for word in spellings]
     meanings, doubt = _vocabulary(records, c, spellings, set(words))
-    way = np.array([({"": usual} | meanings).get(word, UNKNOWN) for word in words], int)[which]
+    meanings = {"": usual} | meanings
+    way = np.array([meanings.get(word, UNKNOWN) for word in words], int)[which]
     unknown = way == UNKNOWN
     if unknown.any():
         record = int(unknown.argmax())
@@ -129,7 +135,7 @@ def _vocabulary(
             return _TWO_WAY, None
         case "oneway":
             return _one_way_vocabulary(records, c, spellings, words), None
-        case "dirflag" if "geometry" in keys or "geometryid" in keys:
+        case "dirflag" if {"directed", "geometry", "geometryid"}.intersection(keys):
             # In GMNS, -1 says that the link's shape is drawn from its head.
             return _meanings("1 -1", "0"), None
         case "dirflag":

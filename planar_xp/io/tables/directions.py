@@ -64,7 +64,7 @@ def length_columns(names: list[str]) -> list[int]:
     if costs := [pair.forward for pair in pairs if keys[pair.forward] == "cost"]:
         return costs[:1]
     plain = {c for c, key in enumerate(keys) if LENGTH_NAME.fullmatch(key)}
-    return sorted(plain | {pair.forward for pair in pairs})
+    return sorted(plain or {pair.forward for pair in pairs})
 
 
 def named_length(names: list[str], weight: str) -> list[int]:

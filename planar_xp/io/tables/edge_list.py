@@ -1,50 +1,98 @@
 """Edge lists in CSV and its relatives."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from ...graph.graph import Graph
-from ...runtime.compiling import Bools
+from ...runtime.compiling import Floats, Ints, Numbers
 from ..fields.ids import IdColumns
-from ..fields.numbered import with_reverses
-from ..fields.numbers import joined
-from ..fields.rows import Fields, Rows, delimited_rows
+from ..fields.rows import BLANKS, Fields, Rows, delimited_rows
 from ..options import Options, option
 from ..text import Block, TextFile
-from .decimals import NumberColumn
+from .banners import Banner, read_banner, separate_sides
+from .column_choice import MATRIX_ADVICE
+from .directions import directed_arcs
 from .layout import Layout, find_layout
+from .networkx_lines import networkx_delimiter, read_networkx_lines
 from .node_table import node_positions
+from .records import Records
 from .table_start import COMMENT
-
-_TWO_WAY = ("0", "0.0", "false", "f", "no", "n", "undirected")
-_ONE_WAY = ("1", "1.0", "true", "t", "yes", "y", "directed", "")
+from .text_records import TextRecords
 
 
 def read_edge_list(file: TextFile, options: Options) -> Graph:
     blocks = _from_line(1 + (options.skip_rows or 0), file.blocks())
     sample = next(blocks, Block(1, ""))
-    layout = find_layout(file, sample, options)
-    body = _from_line(layout.first_line, chain([sample], blocks))
-    ids = IdColumns(file, options.ids)
-    lengths = NumberColumn(file, layout.delimiter, options.decimal)
-    two_way = []
+    banner, ids = read_banner(sample), IdColumns(file, options.ids)
+    if delimiter := networkx_delimiter(sample, options):
+        body = chain([sample], blocks)
+        records, length = read_networkx_lines(file, body, delimiter, ids, options)
+        vertex, labels = ids.numbered()
+    else:
+        if banner.is_konect and options.delimiter is None and _has_only_blanks(sample):
+            options = replace(options, delimiter=BLANKS)  # It mixes tabs and spaces.
+        layout = find_layout(file, sample, options, has_times=banner.is_konect)
+        body = _from_line(layout.first_line, chain([sample], blocks))
+        records = _read_rows(file, body, layout, ids, options)
+        vertex, labels = ids.numbered()
+        length = np.ones(records.count) if layout.length is None else layout.length
+        _warn_of_other_readings(records, layout, banner, labels[vertex[:4]], options)
+    if banner.is_bipartite:
+        vertex, labels = separate_sides(records, vertex, labels)
+    tail, head = vertex[::2], vertex[1::2]
+    both_ways = banner.is_undirected and not _is_symmetric(records, tail, head, length)
+    arcs = directed_arcs(
+        records, tail, head, length, directed=options.directed, both_ways=both_ways
+    )
+    coords = node_positions(file.path, records.names, labels, options, file.monitor)
+    return Graph(arcs.tail, arcs.head, arcs.length, coords=coords, labels=labels)
+
+
+def _has_only_blanks(sample: Block) -> bool:
+    """Whether nothing but blanks separates the fields of the last row."""
+    return set(",;|").isdisjoint(sample.text.rstrip().rpartition("\n")[2])
+
+
+def _read_rows(
+    file: TextFile, body: Iterator[Block], layout: Layout, ids: IdColumns, options: Options
+) -> TextRecords:
+    records = TextRecords(file, layout.names, layout.length, layout.delimiter, options.decimal)
+    kept = [c for c in records.wanted if c != layout.unread_type]
     for batch in delimited_rows(file, body, layout.delimiter):
-        if not (rows := _edges(batch, layout)):
-            continue
-        ends = np.stack([rows.column(layout.tail).text, rows.column(layout.head).text], axis=1)
-        ids.add(Fields(file, rows.line.repeat(2), ends.ravel()))
-        if layout.length is not None:
-            lengths.add(rows.column(layout.length))
-        if layout.direction is None or options.directed is not None:
-            two_way.append(np.full(len(rows), options.directed is False))
-        else:
-            two_way.append(_is_two_way(rows.column(layout.direction)))
-    vertex, labels = ids.numbered()
-    length = np.ones(len(vertex) // 2) if layout.length is None else lengths.values()
-    arcs = with_reverses(vertex[::2], vertex[1::2], length, joined(two_way, bool))
-    return Graph(*arcs, coords=node_positions(file, layout, labels, options), labels=labels)
+        if rows := _edges(batch, layout):
+            ends = np.stack([rows.column(layout.tail).text, rows.column(layout.head).text], axis=1)
+            ids.add(Fields(file, rows.line.repeat(2), ends.ravel()))
+            records.add(rows.line, {c: rows.column(c).text for c in kept})
+    return records
+
+
+def _warn_of_other_readings(
+    records: Records, layout: Layout, banner: Banner, first_ids: Numbers, options: Options
+) -> None:
+    lengths = np.zeros(0) if layout.length is None else records.numbers(layout.length)
+    if banner.has_counts and options.weight is None and (lengths != 1).any():
+        records.warn(
+            "the third column is read as lengths, but KONECT's header says that it counts edges; "
+            "set weight=3, or weight=False (--unweighted) for length 1"
+        )
+    may_be_matrix = layout.is_by_position and not (banner.is_konect or banner.is_undirected)
+    is_square = records.count == 2 + (layout.length is not None)
+    if may_be_matrix and is_square and {first_ids[0], first_ids[3], *lengths[2:]} <= {0, "0"}:
+        records.warn(
+            "this square table with a diagonal of zeros is read as edges, but may be an "
+            f"adjacency matrix; if they are edges, set {option('columns')}; {MATRIX_ADVICE}"
+        )
+
+
+def _is_symmetric(records: Records, tail: Ints, head: Ints, length: int | Floats) -> bool:
+    """Whether the rows already hold both directions of every edge."""
+    values = length if isinstance(length, np.ndarray) else records.numbers(length)
+    ahead, back = np.lexsort((values, head, tail)), np.lexsort((values, tail, head))
+    pairs = (tail, head), (head, tail), (values, values)
+    return all(np.array_equal(a[ahead], b[back]) for a, b in pairs)
 
 
 def _from_line(first: int, blocks: Iterator[Block]) -> Iterator[Block]:
@@ -80,14 +128,3 @@ def _edges(rows: Rows, layout: Layout) -> Rows:
             raise rows.row_error(r, "expected an edge, not the header again")
         usual[r] = True
     return rows[usual]
-
-
-def _is_two_way(fields: Fields) -> Bools:
-    text = fields.text.tolist()
-    meaning = {}
-    for spelling in dict.fromkeys(text):
-        if (word := spelling.strip().lower()) not in _TWO_WAY + _ONE_WAY:
-            problem = "is neither true nor false; directed= (--directed, --undirected) overrides it"
-            raise fields.error(text.index(spelling), problem)
-        meaning[spelling] = word in _TWO_WAY
-    return np.fromiter(map(meaning.__getitem__, text), bool, len(text))

@@ -1,11 +1,16 @@
 """Which columns of an edge list hold what."""
 
+import warnings
 from dataclasses import dataclass
 
-from ...errors import InputError, abridged
-from ..fields.names import LENGTH_NAME, name_key, usual_ends
-from ..options import Column, Options, option
-from ..text import Block, TextFile, shown
+from ...errors import InputError
+from ..fields.names import name_key
+from ..fields.rows import BLANKS
+from ..options import Options, option
+from ..text import Block, TextFile
+from .column_choice import MATRIX_ADVICE, ColumnChoice, listed
+from .direction_words import is_gephi_type
+from .directions import length_columns
 from .table_start import Line, Table, find_table
 
 
@@ -20,79 +25,74 @@ class Layout:
     tail: int
     head: int
     length: int | None
-    direction: int | None
+    # A column `type` that is not Gephi's, and so says nothing of directions.
+    unread_type: int | None
+    is_by_position: bool
 
 
-class _Columns:
-    """The first line of a table. `names` is empty if that is no header."""
-
-    def __init__(self, file: TextFile, first: Line, names: list[str], width: int) -> None:
-        self._file, self._first, self._names, self._width = file, first, names, width
-
-    def _error(self, problem: str) -> InputError:
-        listed = abridged([shown(field) for field in self._first.fields], 25)
-        return self._file.error(self._first.number, f"{problem} (the line has {listed})")
-
-    def _position(self, name: str, column: Column) -> int:
-        if isinstance(column, str):
-            names = list(enumerate(self._names))
-            found = [c for c, other in names if other == column.strip()]
-            found = found or [c for c, other in names if name_key(other) == name_key(column)]
-        else:
-            found = [column - 1] if column <= self._width else []
-        if len(found) != 1:
-            how_many = "several" if found else "no"
-            raise self._error(f"{option(name)}: {how_many} columns match {column!r}")
-        return found[0]
-
-    def ends(self, given: tuple[Column, Column] | None) -> tuple[int, int]:
-        if given is not None:
-            ends = [(self._position("columns", given[0]), self._position("columns", given[1]))]
-        elif self._names:
-            ends = usual_ends(self._names)
-        else:
-            ends = [(0, 1)] if self._first.filled == self._width <= 3 else []
-        if len(ends) != 1 or ends[0][0] == ends[0][1]:
-            raise self._error(
-                f"which two columns are the tail and the head? Set {option('columns')}, "
-                f"or {option('skip_rows')} if this line is a title"
-            )
-        return ends[0]
-
-    def length(self, given: Column | None, taken: tuple[int | None, ...]) -> int | None:
-        if given is not None:
-            return None if given is False else self._position("weight", given)
-        usual = others = [c for c in range(self._width) if c not in taken]
-        if self._names:
-            usual = [c for c in others if LENGTH_NAME.fullmatch(name_key(self._names[c]))]
-        if others and len(usual) != 1:
-            raise self._error(
-                f"which column is the length? Set {option('weight')}, "
-                "or weight=False (--unweighted) for length 1"
-            )
-        return usual[0] if usual else None
-
-
-def find_layout(file: TextFile, sample: Block, options: Options) -> Layout:
+def find_layout(file: TextFile, sample: Block, options: Options, *, has_times: bool) -> Layout:
+    """`has_times` says that a fourth column without a name is a time, as in KONECT."""
     table, first, has_header = find_table(file, sample, options)
-    names, width = first.fields if has_header else [], len(first.fields)
+    below = [row for row in table.rows if row.number > first.number]
+    names = first.fields if has_header else []
+    if names and _lacks_heading_of_row_names(file, table, first, below):
+        names = ["", *names]
+    width = len(names or first.fields)
     if options.columns and not names:
         width = max(width, table.usual_width)
-    columns, direction = _Columns(file, first, names, width), _direction(table, first, names)
-    tail, head = columns.ends(options.columns)
-    length = columns.length(options.weight, (tail, head, direction))
+
+    def error(problem: str) -> InputError:
+        return file.error(first.number, f"{problem} (the line has {listed(first.fields)})")
+
+    is_timed = has_times and not names and width == 4 and options.columns is None
+    choice = ColumnChoice(names, 3 if is_timed and options.weight != 4 else width, error)
+    ends = (0, 1) if is_timed else choice.ends(options.columns)
+    if ends is None or not (names or options.columns or first.filled == width):
+        is_square = len(below) + 1 == width or len(below) == width
+        raise error(
+            f"which two columns are the tail and the head? Set {option('columns')}, "
+            f"or {option('skip_rows')} if this line is a title"
+            + f"; {MATRIX_ADVICE}"
+            * (is_square and width > 3)
+        )
+    unread_type = _unread_type(names, below)
+    length = choice.length(options.weight, ends, unread_type)
     first_line = first.number + (1 + first.text.count("\n") if names else 0)
-    return Layout(table.delimiter, first_line, width, names, tail, head, length, direction)
+    by_position = choice.is_unnamed and options.columns is None
+    return Layout(
+        table.delimiter, first_line, width, names, *ends, length, unread_type, by_position
+    )
 
 
-def _direction(table: Table, header: Line, names: list[str]) -> int | None:
-    """The column `directed` of GMNS, or the column `Type` of Gephi."""
+def _lacks_heading_of_row_names(
+    file: TextFile, table: Table, header: Line, below: list[Line]
+) -> bool:
+    """Whether rows start with a name that has no heading, as R's write.table has it.
+
+    A header may also be short because the last column has no name, so that alone is not enough.
+    """
+    if not below or table.usual_width != len(header.fields) + 1 or header.is_comment:
+        return False
+    firsts = [row.fields[0] for row in below]
+    has_length = bool(length_columns(header.fields))
+    if header.text.startswith('"') and all(row.text.startswith('"') for row in below):
+        return len(set(firsts)) == len(firsts) and (has_length or all(map(str.isdigit, firsts)))
+    count = list(map(str, range(len(firsts) + 1)))
+    if table.delimiter == BLANKS and header.text.startswith(" ") and firsts == count[:-1]:
+        return True  # pandas, whose empty heading is lost among the blanks
+    if has_length and table.delimiter != "," and len(firsts) > 1 and firsts == count[1:]:
+        warnings.warn(
+            f"{file.path}: the header is one name short, so the first column is read as R's row "
+            f"numbers; if it is not, set skip_rows= (--skip-rows) and {option('columns')}",
+            stacklevel=2,
+        )
+        return True
+    return False
+
+
+def _unread_type(names: list[str], below: list[Line]) -> int | None:
     keys = list(map(name_key, names))
-    if "directed" in keys:
-        return keys.index("directed")
-    if "type" in keys:
-        c = keys.index("type")
-        below = (row.fields[c : c + 1] for row in table.rows if row.number > header.number)
-        if {"directed", "undirected"} & {field.lower() for fields in below for field in fields}:
-            return c
-    return None
+    if "type" not in keys:
+        return None
+    c = keys.index("type")
+    return None if is_gephi_type([x for row in below for x in row.fields[c : c + 1]]) else c

@@ -13,6 +13,12 @@ from ..text import shown
 MISSING_WORDS = frozenset({"", "na", "nan", "null", "none", "<na>", "\\n"})
 
 
+def cleaned(spelling: str) -> str:
+    """A value's text, with 1.0 as 1, and "" if the value is missing."""
+    word = spelling.strip().removesuffix(".0")
+    return "" if word.lower() in MISSING_WORDS else word
+
+
 class Records:
     """`count` records whose column c, named names[c], is the NumPy array `column(c)`.
 
@@ -37,8 +43,7 @@ class Records:
         values = self.column(c).tolist()
         text = list(map(str, values))
         number = {spelling: at for at, spelling in enumerate(dict.fromkeys(text))}
-        trimmed = (spelling.strip().removesuffix(".0") for spelling in number)
-        words = ["" if word.lower() in MISSING_WORDS else word for word in trimmed]
+        words = list(map(cleaned, number))
         return words, np.fromiter(map(number.__getitem__, text), np.int64, len(text))
 
     def numbers(self, c: int) -> Floats:

@@ -14,6 +14,9 @@ from ..text import SEPARATOR, Block, TextFile, shown
 # Earlier ones win a tie: commas and blanks also occur inside fields.
 DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _SAMPLE_LINES = 200
+# Four times as many as a spreadsheet has.
+MOST_COLUMNS = 1 << 16
+_HEADERLESS_SUFFIXES = {".edgelist", ".edges", ".ncol"}
 
 _NUMBER = re.compile(r"(?i)[+\-\u2212]?(?:[.,]?\d[\d.,]*(?:e[+-]?\d+)?|inf|infinity)")
 _BLANKS_AND_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+\s+[+-]?\d+,\d+")
@@ -49,6 +52,8 @@ def find_table(file: TextFile, sample: Block, options: Options) -> tuple[Table, 
     if not table.rows:
         raise file.error(file.last_line, "the file ends before any header or edge")
     first = table.header or _first_row(file, table, options)
+    if len(first.fields) > MOST_COLUMNS:
+        raise file.error(first.number, f"a table may have at most {MOST_COLUMNS} columns")
     _refuse_rows_above(file, table, first)
     return table, first, table.header is not None or _is_header(file, table, first, options)
 
@@ -69,7 +74,10 @@ def _split(texts: list[tuple[int, str]], delimiter: str, options: Options) -> Ta
         comment = COMMENT.match(text)
         if comment and delimiter == "\t" and comment[0].endswith("\t"):
             comment = None  # A column of row numbers, headed "#".
-        if fields := split_line(text[comment.end() :] if comment else text, delimiter):
+        content = text[comment.end() :] if comment else text
+        if comment and delimiter == BLANKS:
+            content = content.replace(",", " ")  # NumPy writes a header as it was typed.
+        if fields := split_line(content, delimiter)[: MOST_COLUMNS + 1]:
             lines.append(Line(number, text, fields, comment is not None))
     rows = [line for line in lines if not line.is_comment]
     widths = Counter(len(row.fields) for row in reversed(rows)).most_common(1)
@@ -129,7 +137,8 @@ def _refuse_rows_above(file: TextFile, table: Table, first: Line) -> None:
     for row in table.rows:
         if row.number >= first.number:
             return
-        only_numbers = all(map(_NUMBER.fullmatch, re.findall(r"[^\s;|]+", row.text)))
+        words = islice(re.finditer(r"[^\s;|]+", row.text), MOST_COLUMNS)
+        only_numbers = all(_NUMBER.fullmatch(word[0]) for word in words)
         if only_numbers or row.filled == first.filled:
             raise file.error(
                 row.number,
@@ -144,6 +153,10 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
         return options.header
     if any(isinstance(column, str) for column in (*(options.columns or ()), options.weight)):
         return True
+    if not first.fields[0] and are_placeholders(first.fields[1:]):
+        return True
+    if first.text.startswith(" 0 1") and table.usual_width == len(first.fields) + 1:
+        return are_placeholders(first.fields)
     numeric = [bool(_NUMBER.fullmatch(field)) for field in first.fields]
     below = [row.fields for row in table.rows if row.number > first.number]
     if any(numeric):
@@ -155,10 +168,23 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
             return False
     elif any(_NUMBER.fullmatch(field) for fields in below for field in fields):
         return True
+    elif table.delimiter == BLANKS and not are_placeholders(first.fields):
+        # NetworkX and igraph write no header, and a header's words are no vertices.
+        recurs = any(not set(first.fields[:2]).isdisjoint(fields) for fields in below)
+        if recurs or _HEADERLESS_SUFFIXES.intersection(file.path.suffixes):
+            return False
     raise file.error(
         first.number,
         f"{shown(first.text)} may be a header or an edge; "
         "set header=True (--header) or header=False (--no-header)",
+    )
+
+
+def are_placeholders(names: list[str]) -> bool:
+    """Whether these are the names that pandas or R gives to columns that have none."""
+    return len(names) > 1 and any(
+        all(name == f"{prefix}{c}" for c, name in enumerate(names, start))
+        for prefix, start in (("", 0), ("V", 1), ("X", 1))
     )
 
 
