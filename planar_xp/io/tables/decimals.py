@@ -14,7 +14,7 @@ from ..text import SEPARATOR, NamedFile
 _OTHER_MARK = {".": ",", ",": "."}
 _EITHER_WAY = re.compile(r"\s*[+-]?[1-9]\d{0,2}[.,]\d{3}\s*")
 _GROUPED = {
-    mark: re.compile(rf"\s*[+-]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d*)?\s*")
+    mark: re.compile(rf"\s*[+-]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})++(?:[{mark}]\d*)?\s*")
     for mark, other in _OTHER_MARK.items()
 }
 

@@ -22,6 +22,8 @@ from .records import Records
 from .table_start import COMMENT
 from .text_records import TextRecords
 
+_ZEROS = {0, "0", "0.0"}
+
 
 def read_edge_list(file: TextFile, options: Options) -> Graph:
     blocks = _from_line(1 + (options.skip_rows or 0), file.blocks())
@@ -80,7 +82,7 @@ def _warn_of_other_readings(
         )
     may_be_matrix = layout.is_by_position and not (banner.is_konect or banner.is_undirected)
     is_square = records.count == 2 + (layout.length is not None)
-    if may_be_matrix and is_square and {first_ids[0], first_ids[3], *lengths[2:]} <= {0, "0"}:
+    if may_be_matrix and is_square and {first_ids[0], first_ids[3], *lengths[2:]} <= _ZEROS:
         records.warn(
             "this square table with a diagonal of zeros is read as edges, but may be an "
             f"adjacency matrix; if they are edges, set {option('columns')}; {MATRIX_ADVICE}"

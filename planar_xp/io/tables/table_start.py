@@ -1,6 +1,7 @@
 """Where an edge list starts, and what separates its fields, as its first lines show."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -18,8 +19,8 @@ _SAMPLE_LINES = 200
 MOST_COLUMNS = 1 << 16
 _HEADERLESS_SUFFIXES = {".edgelist", ".edges", ".ncol"}
 
-_NUMBER = re.compile(r"(?i)[+\-\u2212]?(?:[.,]?\d[\d.,]*(?:e[+-]?\d+)?|inf|infinity)")
-_BLANKS_AND_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+\s+[+-]?\d+,\d+")
+_NUMBER = re.compile(r"(?i)[+\-\u2212]?(?:[.,]?\d[\d.,]*+(?:e[+-]?\d++)?|inf|infinity)")
+_BLANKS_AND_DECIMAL_COMMA = re.compile(r"[^\s,]++\s++[^\s,]++\s++[+-]?\d++,\d++")
 _QUOTED = re.compile(r'(?<![^\n\t,;|])"(?:[^"]++|"")*+"?')
 COMMENT = re.compile(r"\s*[#%]+(?:\s|$)")
 
@@ -77,13 +78,23 @@ def _split(texts: list[tuple[int, str]], delimiter: str, options: Options) -> Ta
         content = text[comment.end() :] if comment else text
         if comment and delimiter == BLANKS:
             content = content.replace(",", " ")  # NumPy writes a header as it was typed.
-        if fields := split_line(content, delimiter)[: MOST_COLUMNS + 1]:
+        if fields := _first_fields(content, delimiter):
             lines.append(Line(number, text, fields, comment is not None))
     rows = [line for line in lines if not line.is_comment]
     widths = Counter(len(row.fields) for row in reversed(rows)).most_common(1)
     usual_width = widths[0][0] if widths else 0
     header = None if options.header is False else _named_header(lines, usual_width, options)
     return Table(delimiter, rows or ([header] if header else []), usual_width, header)
+
+
+def _first_fields(line: str, delimiter: str) -> list[str]:
+    """The fields of a line, up to one more than a table may have."""
+    if len(line) > MOST_COLUMNS and '"' not in line:
+        mark = None if delimiter == BLANKS else delimiter
+        fields = line.rstrip(delimiter).split(mark, MOST_COLUMNS)
+        if len(fields) > MOST_COLUMNS or len(fields) == 1:
+            return [field.strip() for field in fields]
+    return split_line(line, delimiter)[: MOST_COLUMNS + 1]
 
 
 def _fit(table: Table) -> tuple[bool, bool]:
@@ -159,6 +170,16 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
         return are_placeholders(first.fields)
     numeric = [bool(_NUMBER.fullmatch(field)) for field in first.fields]
     below = [row.fields for row in table.rows if row.number > first.number]
+    if first.fields[0] == "0" and are_placeholders(first.fields) and below:
+        # Below its column numbers, pandas writes every value of a column of floats with a point.
+        if all("." in field for fields in below for field in fields):
+            return True
+        if len(below) > 1 and table.delimiter == "," and all("." in row[-1] for row in below):
+            warnings.warn(
+                f"{file.path}: {shown(first.text)} is read as an edge, but may be pandas' column "
+                "numbers; set header=True (--header) or header=False (--no-header)",
+                stacklevel=2,
+            )
     if any(numeric):
         # A column may be headed by a year: then the rest of its row is unlike the rows below.
         over_numbers = any(

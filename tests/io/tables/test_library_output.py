@@ -56,6 +56,16 @@ def test_pandas(path, separator, names):
     assert read(path) == UNWEIGHTED
 
 
+def test_the_column_numbers_of_pandas_are_no_edge(path):
+    pandas = pytest.importorskip("pandas")
+    pandas.DataFrame(np.array(ARCS)).to_csv(path, index=False)
+    assert read(path) == ARCS
+    pandas.DataFrame(ARCS).to_csv(path, index=False)
+    with pytest.warns(UserWarning, match="header=True"):
+        read(path)
+    assert read(path, header=True) == ARCS
+
+
 def test_pandas_with_several_indices(path):
     pandas = pytest.importorskip("pandas")
     table = pandas.DataFrame(ARCS, columns=["u", "v", "w"])[["u", "v"]]
