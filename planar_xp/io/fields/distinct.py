@@ -20,8 +20,9 @@ def number_strings(text: str) -> tuple[Ints, list[str]]:
     first_equal = np.empty(len(end), np.int64)
     by_size = np.argsort(words.astype(np.min_scalar_type(words.max(initial=0))), kind="stable")
     sizes = np.bincount(words)
-    for count, stop in zip(np.flatnonzero(sizes), np.cumsum(sizes)[sizes > 0], strict=True):
-        group = by_size[stop - sizes[count] : stop]
+    stop = np.cumsum(sizes)
+    for count in np.flatnonzero(sizes).tolist():
+        group = by_size[stop[count] - sizes[count] : stop[count]]
         padded = sliding_window_view(characters, 8 * count)[start[group]]
         padded[:, -8:] *= np.arange(8 * count - 8, 8 * count) < size[group, None]
         first_equal[group] = group[_first_equal_row(padded.view(np.uint64))]

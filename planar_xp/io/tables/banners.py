@@ -29,7 +29,7 @@ class Banner(NamedTuple):
 def read_banner(sample: Block) -> Banner:
     lines = filter(None, map(str.strip, sample.text.split("\n")))
     comments = list(takewhile(lambda line: line[0] in "#%", lines))
-    if konect := next(filter(None, map(_KONECT.match, comments)), None):
+    if konect := next(filter(None, map(_KONECT.match, map(str.lower, comments))), None):
         has_counts = konect[2] in ("unweighted", "positive", "dynamic")
         return Banner(konect[1] != "asym", True, konect[1] == "bip", has_counts)
     return Banner(any(map(_UNDIRECTED.match, comments)))

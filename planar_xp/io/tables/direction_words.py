@@ -93,9 +93,9 @@ def _column_ways(records: Records, c: int, usual: int) -> Ways | None:
         return None
     if not any(spellings):
         # In OpenStreetMap a road without the tag leads both ways, but the column may be unused.
-        doubt = f"the column {name} is empty, so each record leads one way, as listed"
+        empty = f"the column {name} is empty, so each record leads one way, as listed"
         is_doubtful = kind == "oneway" and usual == FORWARD and records.count > 0
-        return Ways(np.full(records.count, usual), doubt) if is_doubtful else None
+        return Ways(np.full(records.count, usual), empty) if is_doubtful else None
     words = [name_key(word) if word[:1].isalpha() else word for word in spellings]
     meanings, doubt = _vocabulary(records, c, spellings, set(words))
     meanings = {"": usual} | meanings

@@ -30,7 +30,7 @@ def read_edge_list(file: TextFile, options: Options) -> Graph:
     sample = next(blocks, Block(1, ""))
     banner, ids = read_banner(sample), IdColumns(file, options.ids)
     if delimiter := networkx_delimiter(sample, options):
-        body = chain([sample], blocks)
+        body: Iterator[Block] = chain([sample], blocks)
         records, length = read_networkx_lines(file, body, delimiter, ids, options)
         vertex, labels = ids.numbered()
     else:
@@ -63,11 +63,15 @@ def _read_rows(
 ) -> TextRecords:
     records = TextRecords(file, layout.names, layout.length, layout.delimiter, options.decimal)
     kept = [c for c in records.wanted if c != layout.unread_type]
+    last_start = ""
     for batch in delimited_rows(file, body, layout.delimiter):
         if rows := _edges(batch, layout):
             ends = np.stack([rows.column(layout.tail).text, rows.column(layout.head).text], axis=1)
             ids.add(Fields(file, rows.line.repeat(2), ends.ravel()))
             records.add(rows.line, {c: rows.column(c).text for c in kept})
+            last_start = rows.row(len(rows) - 1)[0]
+    if last_start.strip(" :").lower() in ("total", "grand total", "sum"):
+        records.warn("the last row is read as an edge; remove it if it holds totals")
     return records
 
 

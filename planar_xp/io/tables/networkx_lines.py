@@ -68,7 +68,8 @@ def read_networkx_lines(
     lines: list[int] = []
     attributes: dict[str, _Attribute] = defaultdict(lambda: ([], []))
     for block in blocks:
-        ends, before = [], len(lines)
+        ends: list[str] = []
+        before = len(lines)
         for number, line in enumerate(map(str.strip, block.text.split("\n")), block.line):
             if _is_skipped(line):
                 continue

@@ -148,15 +148,18 @@ class ParquetColumns(Records):
         if is_nested or self._leaves.count(name) != 1:
             raise InputError(f"{self.source}: expected one column {shown(name)} of single values")
         metadata, leaf = self._reader.metadata, self._leaves.index(name)
+        # pyarrow aborts the process if it is asked about one damaged column of a row group.
         groups = map(metadata.row_group, range(metadata.num_row_groups))
-        size = sum(group.column(leaf).total_uncompressed_size for group in groups)
+        largest = max((group.total_byte_size for group in groups), default=0)
         width = max(0, metadata.schema.column(leaf).length)
-        require_memory(f"{self.source}: the column {shown(name)}", 3 * (size + width * self.count))
+        what = f"{self.source}: the column {shown(name)}"
+        require_memory(what, largest + 2 * width * self.count)
         chunks, done = [], 0
         for batch in self._reader.iter_batches(_BATCH_ROWS, columns=[name], use_threads=False):
             batch.validate(full=True)
             chunks.append(batch.column(name))
             done += len(batch)
+            require_memory(what, 2 * batch.nbytes)
             self._monitor.advance(min(done, self.count), max(self.count, 1))
         if done != self.count:
             raise InputError(f"{self.source}: the column {shown(name)} is truncated or damaged")

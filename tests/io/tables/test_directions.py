@@ -135,7 +135,7 @@ def test_two_roads_between_the_same_ends_both_lead_both_ways(read):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("% sym posweighted\n% 2 3 3\n1 2 5\n2 3 4\n", [*BOTH_AND_FORWARD, (3, 2, 4)]),
+        ("% Sym posweighted\n% 2 3 3\n1 2 5\n2 3 4\n", [*BOTH_AND_FORWARD, (3, 2, 4)]),
         ("% asym multiweighted\n1 2\t5\t1167609600\n2 3\t4\t1167609601\n", AS_LISTED),
         ("# Undirected graph: x.txt\n# FromNodeId\tToNodeId\n1\t2\n", [(1, 2, 1), (2, 1, 1)]),
         ("# Undirected graph\n1 2\n2 1\n", [(1, 2, 1), (2, 1, 1)]),

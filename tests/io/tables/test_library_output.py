@@ -133,6 +133,11 @@ def test_an_id_in_two_unicode_forms_is_one_vertex(path):
     assert found == [("A", "Caf\xe9", 1), ("Caf\xe9", "B", 1)]
 
 
+def test_a_row_of_totals_warns(path):
+    with pytest.warns(UserWarning, match="totals"):
+        read(path, "id,u,v,w\n1,1,2,5\n2,2,3,4\nTotal,3,5,9\n")
+
+
 def test_a_header_of_many_brackets(path):
     assert read(path, f"u,v,w,{'([' * 500_000}\n1,2,3,4\n") == [(1, 2, 3)]
 

@@ -102,6 +102,18 @@ def test_damage_and_folders(path, tmp_path):
         px.read(tmp_path, format="parquet")
 
 
+def test_any_damaged_byte_of_the_metadata_gives_a_graph_or_an_error(path):
+    pq.write_table(pa.table({"u": [1], "v": [2]}), path, store_schema=False)
+    whole, refused = path.read_bytes(), 0
+    for at in range(len(whole) - 8 - int.from_bytes(whole[-8:-4], "little"), len(whole)):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 2]) + whole[at + 1 :])
+        try:
+            assert px.read(path).n <= 2
+        except px.InputError:
+            refused += 1
+    assert refused
+
+
 def test_size_is_checked_before_decoding(path, monkeypatch):
     monkeypatch.setattr(parquet_columns, "_BYTES_PER_ROW", 1 << 60)
     monkeypatch.delattr(parquet_columns.ParquetColumns, "_decode")
