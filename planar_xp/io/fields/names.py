@@ -2,6 +2,8 @@
 
 import re
 
+# A longer one is a whole line or a geometry, and is not worth tidying.
+_LONGEST_NAME = 1000
 _PUNCTUATION = re.compile(r"[\W_]+")
 _ID_SUFFIX = "(?:node|vertex)?(?:id)?"
 _END_NAMES = [
@@ -23,6 +25,8 @@ LENGTH_NAME = re.compile(
 
 def name_key(name: str) -> str:
     """A column's name without case, punctuation or a unit in brackets."""
+    if len(name) > _LONGEST_NAME:
+        return name
     key = name.casefold()
     # A pattern would search for the closing bracket again from each opening one.
     for opening, closing in ("()", "[]"):

@@ -69,7 +69,7 @@ def _read_rows(
             ends = np.stack([rows.column(layout.tail).text, rows.column(layout.head).text], axis=1)
             ids.add(Fields(file, rows.line.repeat(2), ends.ravel()))
             records.add(rows.line, {c: rows.column(c).text for c in kept})
-            last_start = rows.row(len(rows) - 1)[0]
+            last_start = "" if 0 in (layout.tail, layout.head) else rows.row(len(rows) - 1)[0]
     if last_start.strip(" :").lower() in ("total", "grand total", "sum"):
         records.warn("the last row is read as an edge; remove it if it holds totals")
     return records
