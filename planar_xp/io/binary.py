@@ -1,44 +1,50 @@
-"""Files that another library parses: their bytes, unpacked if they are gzipped."""
+"""Files that another library parses: their bytes, unpacked if they are compressed."""
 
-import gzip
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-from ..runtime.memory import require_memory
 from ..runtime.monitor import Monitor
-from .text import GZIP_MARK, explaining_read_errors, size_of
+from .compression import (
+    BINARY_ALLOWANCE,
+    Contents,
+    explaining_read_errors,
+    in_memory,
+    open_contents,
+)
 
 _CHUNK_BYTES = 1 << 20
 
 
 def chunks(path: Path, monitor: Monitor) -> Iterator[bytes]:
     """The contents from start to end, so that a pipe will do."""
-    with explaining_read_errors(path), open(path, "rb") as raw:
-        yield from _unpacked(raw, monitor)
+    with explaining_read_errors(path), open_contents(path) as contents:
+        yield from _chunks_of(contents, monitor)
 
 
 @contextmanager
 def open_seekable(path: Path, monitor: Monitor) -> Iterator[BinaryIO]:
-    """The file itself, or a copy in memory if it is gzipped or a pipe."""
+    """The file itself, or a copy in memory if it is compressed or a pipe."""
     with explaining_read_errors(path), open(path, "rb") as raw:
-        if size_of(raw) and not raw.peek(2).startswith(GZIP_MARK):
+        contents = Contents(path, raw, BINARY_ALLOWANCE, _is_a_format)
+        if contents.size and not contents.compression:
+            raw.seek(0)
             yield raw
-            return
-        copy = io.BytesIO()
-        for chunk in _unpacked(raw, monitor):
-            # Whatever is parsed from the copy will need as much again.
-            require_memory(f"{path}: unpacking", copy.tell())
-            copy.write(chunk)
-        copy.seek(0)
-        yield copy
+        else:
+            yield in_memory(path, _chunks_of(contents, monitor))
 
 
-def _unpacked(raw: io.BufferedReader, monitor: Monitor) -> Iterator[bytes]:
-    stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(GZIP_MARK) else raw
-    size = size_of(raw)
-    while chunk := stream.read(_CHUNK_BYTES):
-        monitor.advance(min(raw.tell(), size) if size else 0, size or 1)
+def holds_shapefile(names: list[str]) -> bool:
+    return any(name.lower().endswith(".shp") for name in names)
+
+
+def _is_a_format(names: list[str]) -> bool:
+    """Whether a zip of these files is a .npz file or a shapefile."""
+    return holds_shapefile(names) or any(name.endswith(".npy") for name in names)
+
+
+def _chunks_of(contents: Contents, monitor: Monitor) -> Iterator[bytes]:
+    while chunk := contents.stream.read(_CHUNK_BYTES):
+        contents.report(monitor, copies=1)
         yield chunk

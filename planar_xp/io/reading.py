@@ -1,6 +1,8 @@
 """`read`, and the table of formats."""
 
 import os
+import warnings
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Literal
 
@@ -10,15 +12,22 @@ from ..graph.georeference import Georeference
 from ..graph.graph import Graph
 from ..graph.raster_costs import RasterCost
 from ..graph.rasters import CellSize
+from ..runtime.memory import naming_shortage
 from ..runtime.monitor import Monitor, Progress
+from .binary import holds_shapefile
+from .compression import looking_ahead, not_one_file, plain_name, without_compression, zipped_names
+from .detection import declared_format
 from .lines import formats as lines
 from .meshes import formats as meshes
 from .networks import formats as networks
+from .networks.scipy_npz import holds_sparse_matrix
 from .options import Column, FilePath, Options, checked_path, option
 from .rasters import formats as rasters
 from .tables import formats as tables
 
 FORMATS = networks.FORMATS | tables.FORMATS | lines.FORMATS | meshes.FORMATS | rasters.FORMATS
+# Where the name says no more than this, the file's first bytes may know better.
+_UNCERTAIN_FORMATS = (None, "csv", "metis")
 
 
 def read(
@@ -141,25 +150,62 @@ def read(
         zones=zones,
         crs=crs,
     )
-    format = format_of(file) if format is None else checks.choice("format", format, FORMATS)
-    for name in options.given():
-        if name not in FORMATS[format].options:
-            raise InputError(f"{file}: {option(name)} does not apply to the format {format}")
-    with monitor.stage("read"):
-        graph = FORMATS[format].read(file, options, monitor)
+    named = _named_format(file) if format is None else checks.choice("format", format, FORMATS)
+    ahead = looking_ahead(file) if named in _UNCERTAIN_FORMATS else nullcontext(b"")
+    with naming_shortage(str(file)), ahead as start:
+        format = _settled_format(file, named, start, options, is_forced=format is not None)
+        for name in options.given():
+            if name not in FORMATS[format].options:
+                raise InputError(f"{file}: {option(name)} does not apply to the format {format}")
+        with monitor.stage("read"):
+            graph = FORMATS[format].read(file, options, monitor)
     if crs is not None and graph._topology.georeference is None:
         graph._topology.georeference = Georeference(crs)
     return graph
 
 
 def format_of(path: Path) -> str:
-    name = path.name.lower().removesuffix(".gz")
-    for format, entry in FORMATS.items():
-        if name.endswith(entry.suffixes):
-            return format
-    if not os.path.exists(path):
-        raise InputError(f"{path}: cannot be read: No such file or directory")
-    raise InputError(
-        f"{path}: the suffix names no known format; "
-        f"set {option('format')} to one of {', '.join(FORMATS)}"
+    """The format that `read` takes by default. A pipe is judged by its name alone."""
+    named = _named_format(path)
+    may_look = named in _UNCERTAIN_FORMATS and os.path.isfile(path)
+    with looking_ahead(path) if may_look else nullcontext(b"") as start:
+        return _settled_format(path, named, start, Options(), is_forced=False)
+
+
+def _named_format(path: Path) -> str | None:
+    members = zipped_names(path)
+    if holds_shapefile(members) and "shapefile" in FORMATS:
+        return "shapefile"
+    if len(members) > 1:
+        raise not_one_file(path, members)
+    for name in (plain_name(path), without_compression(path.name)):
+        for format, entry in FORMATS.items():
+            if name.lower().endswith(entry.suffixes):
+                return format
+    return None
+
+
+def _settled_format(
+    path: Path, named: str | None, start: bytes, options: Options, *, is_forced: bool
+) -> str:
+    """What the file says that it is, unless the caller plainly wants what it is `named`."""
+    if named == "npz" and options.layer is None and os.path.isfile(path):
+        return "scipy" if holds_sparse_matrix(path) else named
+    declared = declared_format(start)
+    if named is None:
+        if declared is None:
+            raise InputError(
+                f"{path}: the suffix names no known format; "
+                f"set {option('format')} to one of {', '.join(FORMATS)}"
+            )
+        return declared
+    if declared is None:
+        return named
+    if not is_forced and set(options.given()) <= set(FORMATS[declared].options):
+        return declared
+    warnings.warn(
+        f"{path}: the file says that it is {declared}, but the options have it read as {named}; "
+        f"leave them out, or set {option('format')} to {declared}",
+        stacklevel=3,  # The caller of `read`.
     )
+    return named

@@ -1,24 +1,23 @@
-"""The one place where bytes become text: gzip, encodings and line ends."""
+"""The one place where bytes become text: encodings and line ends."""
 
 import codecs
-import gzip
 import io
-import os
-import stat
-import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import InputError
+from ..runtime.memory import require_memory
 from ..runtime.monitor import Monitor
+from .compression import Contents, explaining_read_errors, open_contents
 from .options import option
 
 # No text holds this character, so it can stand between fields.
 SEPARATOR = "\x01"
 LONGEST_LINE = 1 << 24
-GZIP_MARK = b"\x1f\x8b"
+# The least that a record takes while it is read and then copied into a graph.
+_BYTES_PER_RECORD = 32
 # The fields of so much text stay in the processor's cache.
 _BLOCK_CHARACTERS = 1 << 17
 
@@ -51,26 +50,23 @@ class NamedFile:
 class TextFile(NamedFile):
     """A file read once from start to end, so that a pipe will do."""
 
-    def __init__(
-        self, path: Path, raw: io.BufferedReader, encoding: str | None, monitor: Monitor
-    ) -> None:
-        super().__init__(path)
-        self.monitor, self._raw = monitor, raw
+    def __init__(self, contents: Contents, encoding: str | None, monitor: Monitor) -> None:
+        super().__init__(contents.path)
+        self.monitor, self._contents = monitor, contents
         self.last_line = 0
-        self._size = size_of(raw)
-        self._gzipped = raw.peek(2).startswith(GZIP_MARK)
         with self._explaining_failures():
-            stream: Any = gzip.GzipFile(fileobj=raw) if self._gzipped else raw
-            encoding = _encoding_of(stream.peek(4)[:4], encoding)
+            encoding = encoding_of(contents.stream.peek(4)[:4], encoding)
         # Bytes that cannot be decoded do no harm in a comment or an unused column.
-        self._text = io.TextIOWrapper(stream, encoding, errors="surrogateescape")
+        self._text = io.TextIOWrapper(contents.stream, encoding, errors="surrogateescape")
 
     def require_room(self, line: int, records: int, what: str, least_bytes: int = 4) -> None:
-        """Refuse, without reading on, a header that promises more than the file can hold."""
-        if self._size and not self._gzipped and least_bytes * records > self._size:
+        """Refuse, without reading on, a header that promises more than the file or memory holds."""
+        size = self._contents.size
+        if size and not self._contents.compression and least_bytes * records > size:
             raise self.error(
-                line, f"{records} {what} cannot fit in {self._size} bytes; is the file truncated?"
+                line, f"{records} {what} cannot fit in {size} bytes; is the file truncated?"
             )
+        require_memory(f"{self.path}: reading {records} {what}", records * _BYTES_PER_RECORD)
 
     def blocks(self) -> Iterator[Block]:
         while text := self._next_lines():
@@ -78,10 +74,10 @@ class TextFile(NamedFile):
             for control in ("\0", SEPARATOR):
                 if control in text:
                     line = block.line + text.count("\n", 0, text.index(control))
-                    raise self.error(line, "this is binary data, not text (only gzip is unpacked)")
+                    unpacked = "only gzip, bzip2, xz and zip are unpacked"
+                    raise self.error(line, f"this is binary data, not text ({unpacked})")
             self.last_line += text.count("\n")
-            if self._size:
-                self.monitor.advance(min(self._raw.tell(), self._size), self._size)
+            self._contents.report(self.monitor, copies=2)
             yield block
 
     def _next_lines(self) -> str:
@@ -108,16 +104,8 @@ class TextFile(NamedFile):
 
 @contextmanager
 def open_text(path: Path, encoding: str | None, monitor: Monitor) -> Iterator[TextFile]:
-    with ExitStack() as stack:
-        with explaining_read_errors(path):
-            file = TextFile(path, stack.enter_context(open(path, "rb")), encoding, monitor)
-        yield file
-
-
-def size_of(raw: io.BufferedReader) -> int:
-    """In bytes, or 0 for a pipe."""
-    status = os.fstat(raw.fileno())
-    return status.st_size if stat.S_ISREG(status.st_mode) else 0
+    with open_contents(path) as contents:
+        yield TextFile(contents, encoding, monitor)
 
 
 def shown(field: str) -> str:
@@ -125,17 +113,8 @@ def shown(field: str) -> str:
     return repr(field if len(field) <= 40 else field[:37] + "...")
 
 
-@contextmanager
-def explaining_read_errors(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (EOFError, gzip.BadGzipFile, zlib.error):
-        raise InputError(f"{path}: the gzip data is truncated or damaged") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
-
-
-def _encoding_of(start: bytes, given: str | None) -> str:
+def encoding_of(start: bytes, given: str | None) -> str:
+    """By the first four bytes, or else as given."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding

@@ -15,7 +15,7 @@ from ..fields.numbered import exactly, vertex_count
 from ..fields.numbers import header_count, integers, joined, points
 from ..fields.rows import Fields, Rows, first_row, word_rows
 from ..options import Options
-from ..text import Block, TextFile
+from ..text import LONGEST_LINE, Block, TextFile
 
 _OBJ_WITHOUT_EDGES = frozenset(
     {"vt", "vn", "vp", "p", "g", "o", "s", "mg", "mtllib", "usemtl", "maplib", "usemap", "lod"}
@@ -46,7 +46,7 @@ def read_off(file: TextFile, options: Options) -> Graph:
 def read_obj(file: TextFile, options: Options) -> Graph:
     positions, corners, sizes, closed, n = [], [], [], [], 0
     highest, highest_line = -1, 0
-    for rows in word_rows(file, _with_continued_lines(file.blocks()), "#.*"):
+    for rows in word_rows(file, _with_continued_lines(file), "#.*"):
         keyword = rows.column(0).text
         is_vertex, is_face = keyword == "v", keyword == "f"
         has_edges = is_face | (keyword == "l")
@@ -80,17 +80,19 @@ def _without_keyword(blocks: Iterator[Block]) -> Iterator[Block]:
         yield Block(line, text)
 
 
-def _with_continued_lines(blocks: Iterator[Block]) -> Iterator[Block]:
+def _with_continued_lines(file: TextFile) -> Iterator[Block]:
     """Join lines that end in a backslash to the next. Blank lines keep the numbering."""
 
     def join(match: re.Match[str]) -> str:
         return match[0].replace("\\\n", " ") + "\n" * match[0].count("\\\n")
 
-    for line, text in blocks:
+    for line, text in (blocks := file.blocks()):
         while text.endswith("\\\n") and (following := next(blocks, None)):
+            if len(text) > LONGEST_LINE:
+                raise file.error(line, f"a line may have at most {LONGEST_LINE} characters")
             text += following.text
         if "\\\n" in text:
-            text = re.sub(r"(?m)^[ \t]*[vfl](?:.*\\\n)++.*\n", join, text)
+            text = re.sub(r"(?m)^[ \t]*[vfl](?:.*\\\n)++.*\n?", join, text)
         yield Block(line, text)
 
 

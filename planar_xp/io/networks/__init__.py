@@ -1,1 +1,1 @@
-"""Formats made for graphs: DIMACS, GraphML, Matrix Market and METIS."""
+"""Formats made for graphs: DIMACS, GraphML, Matrix Market, METIS and SciPy's .npz."""

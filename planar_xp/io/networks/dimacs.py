@@ -1,6 +1,5 @@
 """The .gr and .co files of the 9th DIMACS challenge."""
 
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,16 +8,20 @@ import numpy as np
 from ...graph.checks import MAX_ARCS, MAX_VERTICES
 from ...graph.graph import Graph
 from ...runtime.compiling import Floats
+from ..compression import beside, plain_name, without_compression
 from ..fields.numbered import exactly, vertex_count, vertices
 from ..fields.numbers import header_count, joined, lengths, points
 from ..fields.rows import Rows, first_row, word_rows
 from ..options import Options, checked_path
 from ..text import TextFile, open_text
+from .sizes import require_graph_memory
 
 
 def read_dimacs(file: TextFile, options: Options) -> Graph:
     header, records = _problem_line(file, "p sp", "VERTICES ARCS")
     n, m = vertex_count(header, 2), header_count(header, 3, "arcs", MAX_ARCS)
+    file.require_room(header.line[0], m, "arcs")
+    require_graph_memory(file.path, n, m)
     tail, head, length = [], [], []
     for rows in exactly(m, "arcs", header, records):
         _require_form(rows, "a TAIL HEAD LENGTH")
@@ -56,9 +59,9 @@ def _require_form(rows: Rows, form: str) -> None:
 def _coordinate_path(graph_path: Path, options: Options) -> Path | None:
     if options.coords is not None:
         return None if options.coords is False else checked_path("coords", options.coords)
-    stem = graph_path.name.removesuffix(".gz").removesuffix(".gr")
-    siblings = (graph_path.with_name(stem + suffix) for suffix in (".co", ".co.gz"))
-    return next(filter(os.path.isfile, siblings), None)
+    names = without_compression(graph_path.name), plain_name(graph_path)
+    siblings = (beside(graph_path, name.removesuffix(".gr") + ".co") for name in names)
+    return next(filter(None, siblings), None)
 
 
 def _coordinates(file: TextFile, n: int) -> Floats:

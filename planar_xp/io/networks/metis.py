@@ -14,6 +14,7 @@ from ..fields.numbers import header_count, joined, lengths
 from ..fields.rows import Rows, first_row, word_rows
 from ..options import Options
 from ..text import TextFile
+from .sizes import require_graph_memory
 
 _HEADER = "'VERTICES EDGES [FORMAT [WEIGHTS]]'"
 # Blank lines are vertices and comments are not, so a comment keeps its mark.
@@ -34,7 +35,9 @@ def read_metis(file: TextFile, options: Options) -> Graph:
     n, m = vertex_count(header, 0), header_count(header, 1, "edges", MAX_ARCS // 2)
     file.require_room(declared_on, n, "vertices", least_bytes=1)
     file.require_room(declared_on, m, "edges")
+    require_graph_memory(file.path, n, 2 * m)
     tails, heads, weights, lines, other_lines = [], [], [], [], declared_on
+    neighbours = 0
     for batch in batches:
         is_comment = batch.column(0).text == "%"
         rows = batch[~is_comment]
@@ -47,6 +50,9 @@ def read_metis(file: TextFile, options: Options) -> Graph:
         tails.append(vertex.repeat(degree))
         heads.append(vertices(fields[:: form.per_neighbour], n))
         lines.append(rows.line.repeat(degree))
+        if (neighbours := neighbours + len(tails[-1])) > 2 * m:
+            problem = f"more than the {2 * m} neighbours that line {declared_on} calls for"
+            raise file.error(lines[-1][2 * m - neighbours], problem)
         if form.per_neighbour == 2:
             weights.append(lengths(fields[1::2]))
     tail, head = joined(tails), joined(heads)

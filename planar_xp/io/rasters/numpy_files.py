@@ -1,5 +1,6 @@
 """Rasters in NumPy's .npy and .npz files. Headers are checked first, and pickles never loaded."""
 
+import io
 import math
 import os
 import zipfile
@@ -11,12 +12,17 @@ from numpy.lib import format as npy
 
 from ...errors import InputError
 from ...runtime.compiling import Numbers
+from ..compression import compression_of, members_of
 from ..options import Options, option
 from ..text import shown
 from .raster import Raster, chosen_band, decoding, require_room
 
+_LONGEST_HEADER = 1 << 14
+
 
 def npy_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
+    if compression_of(stream.read(4)) == "zip":  # A zipped .npy file is a .npz file.
+        return npz_raster(path, stream, options)
     with decoding(path, "a .npy file"):
         cells = _array(path, stream, stream.seek(0, os.SEEK_END))
     return Raster(chosen_band(path, cells[None], options.layer))
@@ -29,19 +35,23 @@ def npz_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
             return Raster(_array(path, member, entry.file_size))
 
 
+def is_sparse_matrix(archive: zipfile.ZipFile) -> bool:
+    return {"format.npy", "shape.npy", "data.npy"} <= set(archive.namelist())
+
+
 def _chosen_name(path: Path, archive: zipfile.ZipFile, options: Options) -> str:
-    names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
+    files = (member.filename for member in members_of(archive))
+    names = [name.removesuffix(".npy") for name in files if name.endswith(".npy")]
     if options.layer is not None and str(options.layer) in names:
         return str(options.layer)
-    if {"format", "shape", "data"} <= set(names):
+    if is_sparse_matrix(archive):
         raise InputError(
-            f"{path}: holds a sparse matrix, not a raster; "
-            "use Graph.from_scipy(scipy.sparse.load_npz(...))"
+            f"{path}: holds a sparse matrix, not a raster; set {option('format')} to scipy"
         )
     tables = []
     for name in names:
         with archive.open(name + ".npy") as member:
-            if len(_header(member)[0]) == 2:
+            if len(array_header(member)[0]) == 2:
                 tables.append(name)
     if not tables:
         raise InputError(f"{path}: holds no two-dimensional array")
@@ -50,14 +60,18 @@ def _chosen_name(path: Path, archive: zipfile.ZipFile, options: Options) -> str:
     return tables[0]
 
 
-def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
-    is_first_version = npy.read_magic(stream) == (1, 0)
-    return (npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0)(stream)
+def array_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    # NumPy would read a header of any declared length before it refuses it.
+    offset, start = stream.tell(), io.BytesIO(stream.read(_LONGEST_HEADER))
+    is_first_version = npy.read_magic(start) == (1, 0)
+    header = (npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0)(start)
+    stream.seek(offset + start.tell())
+    return header
 
 
 def _array(path: Path, stream: IO[bytes], size: int) -> Numbers:
     stream.seek(0)
-    shape, _, dtype = _header(stream)
+    shape, _, dtype = array_header(stream)
     if dtype.kind not in "biuf":
         raise InputError(f"{path}: a raster holds real numbers, not {dtype}")
     if len(shape) != 2:
