@@ -6,7 +6,8 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import NoReturn
+from pathlib import Path
+from typing import Any, NoReturn
 
 import click
 
@@ -26,8 +27,33 @@ _NAME = "planar-xp"
 _FAILED, _INTERRUPTED, _BROKEN_PIPE = 1, 130, 141
 
 
+def _naming_its_file(command: click.Command) -> click.Command:
+    """Have a lack of memory name the graph's file, whichever step of the command it ends."""
+    callback: Any = command.callback
+
+    def run(**given: Any) -> None:
+        try:
+            callback(**given)
+        except MemoryError as error:
+            if (file := given.get("file")) is None or str(error).startswith(str(Path(file))):
+                raise
+            raise click.ClickException(f"{file}: {_shortage(error)}") from None
+
+    command.callback = run
+    return command
+
+
+def _shortage(error: MemoryError) -> str:
+    if isinstance(error, PlanarXPError):
+        return str(error)
+    return f"too large for this command, which ran out of memory. {error}".strip()
+
+
+_COMMANDS = cut, demo, doctor, draw, info, matrix, nearest, paths, sums
+
+
 @click.group(
-    commands=[cut, demo, doctor, draw, info, matrix, nearest, paths, sums],
+    commands=list(map(_naming_its_file, _COMMANDS)),
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name=_NAME, message="%(prog)s %(version)s")
@@ -74,8 +100,8 @@ def _explained(error: BaseException) -> tuple[str, int] | None:
             return "terminated", 128 + error.args[0]
         case BrokenPipeError():
             return "the output was closed before its end (broken pipe)", _BROKEN_PIPE
-        case MemoryError() if not isinstance(error, PlanarXPError):
-            return f"out of memory. {error}".strip(), _FAILED
+        case MemoryError():
+            return _shortage(error), _FAILED
         case PlanarXPError() | OSError():
             return str(error), _FAILED
         case SystemError() if error.__cause__ is not None:
