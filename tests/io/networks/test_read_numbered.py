@@ -127,7 +127,7 @@ def test_matrix_market(tmp_path, kind, body, expected):
     ("content", "message"),
     [
         ("2 2 1\n1 2 3\n", "line 1: expected '%%MatrixMarket"),
-        ("%%MatrixMarket matrix array real general\n1 1\n1\n", "line 1: 'array' is not read"),
+        ("%%MatrixMarket matrix array real general\n2 2\n1\n", "line 3: .* truncated"),
         (matrix("complex general", ""), "line 1: 'complex' is not read"),
         (matrix("real general", "2 3 0\n"), "line 3: .* square"),
         (matrix("real general", "2 2 2\n1 2 3\n"), "line 4: .* truncated"),
