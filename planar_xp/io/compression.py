@@ -182,16 +182,18 @@ class Contents:
         # Stored bytes earn credit, and unpacked ones spend it. Little can be saved up.
         credit = taken = released = 0
         for piece in pieces:
+            # Stored bytes are judged once all that they unpack to is known.
+            if self._taken > taken and credit >= 0:
+                released = self._unpacked
+                yield from _emptying(held)
             held.append(piece)
             self._unpacked += len(piece)
             earned, taken = _RATIOS[kind] * (self._taken - taken), self._taken
             credit = min(credit + earned, _MOST_CREDIT) - len(piece)
-            if credit >= 0:
-                released = self._unpacked
-                yield from _emptying(held)
-            elif len(held) % 256 == 0:
+            if credit < 0:
+                require_ratio(self.path, kind, 0, self._unpacked - released, allowance)
+            if len(held) % 256 == 0:
                 require_memory(f"{self.path}: unpacking", self._unpacked - released)
-            require_ratio(self.path, kind, 0, self._unpacked - released, allowance)
         yield from _emptying(held)
 
 

@@ -135,10 +135,8 @@ def test_pipes(tmp_path, name, content, pack):
 def test_what_unpacks_to_too_much_is_refused_unparsed(read, monkeypatch, pack, row):
     monkeypatch.setattr(compression, "TEXT_ALLOWANCE", 1 << 18)
     monkeypatch.setattr(text.TextFile, "blocks", lambda _: pytest.fail("parsed"))
-    # Only what is still being held back is refused unparsed, so the credit must be small too.
-    monkeypatch.setattr(compression, "_MOST_CREDIT", 0)
     with pytest.raises(px.InputError, match=r"g\.csv: .* more than the limit"):
-        read("g.csv", pack(row * ((1 << 19) // len(row))))
+        read("g.csv", pack(row * ((1 << 22) // len(row))))
 
 
 def test_the_ratio_spares_small_files_and_real_data(read, monkeypatch):
