@@ -6,6 +6,8 @@ Further flags go to libFuzzer. An input that fails is saved as crash-* or timeou
 in place of the flags to run it again.
 """
 
+import gc
+import inspect
 import resource
 import sys
 import tempfile
@@ -13,11 +15,14 @@ from pathlib import Path
 
 import atheris
 
-# Numba cannot compile instrumented code, and the parsers are all in `io`.
-with atheris.instrument_imports(include=["planar_xp.io"]):
-    import planar_xp.io.reading  # noqa: F401
-
 from support.parsers import OWN_FORMATS, SAMPLES, graph_or_refusal
+
+
+def instrument_parsers():
+    """Only `io`: atheris would take in the whole package, with the code that Numba compiles."""
+    for function in filter(inspect.isfunction, gc.get_objects()):
+        if function.__globals__.get("__name__", "").startswith("planar_xp.io."):
+            atheris.instrument_func(function)
 
 
 def main():
@@ -30,6 +35,7 @@ def main():
         for number, sample in enumerate(SAMPLES.get(format, [])):
             (corpus / str(number)).write_bytes(sample)
             graph_or_refusal(path, format, sample)  # Compiles, before any input is timed.
+        instrument_parsers()
         # With little memory, a header that declares a huge graph is refused and costs no time.
         resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
         inputs = [str(corpus)] if all(flag.startswith("-") for flag in flags) else []

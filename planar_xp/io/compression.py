@@ -5,15 +5,12 @@ at most, so a long stretch that unpacks to far more is refused. While the data i
 its output is held back and not parsed, so the refusal comes at the speed of unpacking.
 """
 
-import bz2
 import gzip
 import io
-import lzma
 import os
 import re
 import stat
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -142,8 +139,7 @@ class Contents:
                 stream = gzip.GzipFile(fileobj=io.BufferedReader(_Joined(pieces)))
                 yield from iter(partial(stream.read, _PIECE_BYTES), b"")
             else:
-                new = bz2.BZ2Decompressor if kind == "bzip2" else lzma.LZMADecompressor
-                yield from _every_stream(new, pieces)
+                yield from _every_stream(_decompressor_type(kind), pieces)
 
     def _unzipped(
         self, pieces: Iterator[bytes], stays_zipped: Callable[[list[str]], bool]
@@ -253,15 +249,26 @@ def explaining_read_errors(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _explaining_damage(path: Path, kind: str) -> Iterator[None]:
-    damage = EOFError, OSError, OverflowError, ValueError
+    """Decompressors raise errors of many types for damaged data."""
     try:
         yield
-    except PlanarXPError:
+    except (PlanarXPError, MemoryError):
         raise
-    except NotImplementedError as error:
-        raise InputError(f"{path}: this zip cannot be read ({error}); unpack it first") from None
-    except (*damage, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
+    except (ImportError, RuntimeError) as error:
+        raise InputError(f"{path}: this {kind} cannot be read ({error}); unpack it first") from None
+    except Exception:
         raise InputError(f"{path}: the {kind} data is truncated or damaged") from None
+
+
+def _decompressor_type(kind: str) -> Callable[[], Any]:
+    """Imported on use, since Python may be built without either."""
+    if kind == "bzip2":
+        from bz2 import BZ2Decompressor
+
+        return BZ2Decompressor
+    from lzma import LZMADecompressor
+
+    return LZMADecompressor
 
 
 def _every_stream(new: Callable[[], Any], pieces: Iterator[bytes]) -> Iterator[bytes]:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..runtime.memory import require_memory
 from ..runtime.monitor import Monitor
-from .compression import Contents, explaining_read_errors, open_contents
+from .compression import Contents, open_contents
+from .compression import explaining_read_errors as explaining_read_errors
 from .options import option
 
 # No text holds this character, so it can stand between fields.
