@@ -16,6 +16,8 @@ from .shapes import Shapes
 GEOMETRY = "geometry"
 # A degree of latitude, and one of longitude at 80 degrees, with a margin.
 _METRES_IN_A_DEGREE = (19_000, 113_000)
+# Lengths in degrees are small numbers, which a file may keep to few digits.
+_ROUNDING = 0.05
 _BATCH = 1 << 18
 
 
@@ -50,14 +52,18 @@ class Ruler:
         if self.ground is None or not known.any():
             return None
         values, drawn, measured = values[known], drawn[known], measured[known]
-        as_drawn = np.median(np.abs(values - drawn) / drawn) < TRUE_WITHIN / 10
-        metres = np.median(measured) * self.ground.metres_per_unit
-        # The column may be older than the projection. Hours can have the same ratio to metres.
-        least, most = _METRES_IN_A_DEGREE
-        like_degrees = is_named_length and metres / most < np.median(values) < metres / least
-        if like_degrees or (as_drawn and self.ground.in_degrees):
+        from_drawn = np.median(np.abs(values - drawn) / drawn)
+        if self.ground.in_degrees:
+            is_degrees = from_drawn < _ROUNDING
+        else:
+            # The column may be older than the projection. Hours can have the same ratio to metres.
+            metres, (least, most) = measured * self.ground.metres_per_unit, _METRES_IN_A_DEGREE
+            fits = (metres / most < values) & (values < metres / least)
+            is_degrees = is_named_length and fits.mean() > 0.9
+        if is_degrees:
             return "is in degrees, which are shorter from west to east than from south to north"
-        if as_drawn and (error := np.max(np.abs(drawn / measured - 1))) > TRUE_WITHIN:
+        error = np.max(np.abs(drawn / measured - 1))
+        if from_drawn < TRUE_WITHIN / 10 and error > TRUE_WITHIN:
             return f"has lengths on the map, which are up to {error:.0%} off on the ground"
         return None
 

@@ -141,6 +141,7 @@ def test_a_length_from_a_false_map_is_not_taken_in_silence(computed_in, stored_i
     np.testing.assert_allclose(from_geodataframe(roads.assign(Shape_Leng=false)).length[:2], metres)
     g = warned("weight=", roads.assign(Shape_Leng=false), weight="shape_leng")
     assert g.length[:2].tolist() == false.tolist()
+    assert from_geodataframe(roads.assign(length=[5, 6])).length[0] == 5
     km = np.divide(metres, 1000)
     assert from_geodataframe(roads.assign(length=km)).length[:2].tolist() == km.tolist()
 
