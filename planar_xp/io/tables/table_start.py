@@ -1,6 +1,7 @@
 """Where an edge list starts, and what separates its fields, as its first lines show."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -14,9 +15,12 @@ from ..text import SEPARATOR, Block, TextFile, shown
 # Earlier ones win a tie: commas and blanks also occur inside fields.
 DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _SAMPLE_LINES = 200
+# Four times as many as a spreadsheet has.
+MOST_COLUMNS = 1 << 16
+_HEADERLESS_SUFFIXES = {".edgelist", ".edges", ".ncol"}
 
-_NUMBER = re.compile(r"(?i)[+\-\u2212]?(?:[.,]?\d[\d.,]*(?:e[+-]?\d+)?|inf|infinity)")
-_BLANKS_AND_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+\s+[+-]?\d+,\d+")
+_NUMBER = re.compile(r"(?i)[+\-\u2212]?(?:[.,]?\d[\d.,]*+(?:e[+-]?\d++)?|inf|infinity)")
+_BLANKS_AND_DECIMAL_COMMA = re.compile(r"[^\s,]++\s++[^\s,]++\s++[+-]?\d++,\d++")
 _QUOTED = re.compile(r'(?<![^\n\t,;|])"(?:[^"]++|"")*+"?')
 COMMENT = re.compile(r"\s*[#%]+(?:\s|$)")
 
@@ -49,6 +53,8 @@ def find_table(file: TextFile, sample: Block, options: Options) -> tuple[Table, 
     if not table.rows:
         raise file.error(file.last_line, "the file ends before any header or edge")
     first = table.header or _first_row(file, table, options)
+    if len(first.fields) > MOST_COLUMNS:
+        raise file.error(first.number, f"a table may have at most {MOST_COLUMNS} columns")
     _refuse_rows_above(file, table, first)
     return table, first, table.header is not None or _is_header(file, table, first, options)
 
@@ -69,13 +75,26 @@ def _split(texts: list[tuple[int, str]], delimiter: str, options: Options) -> Ta
         comment = COMMENT.match(text)
         if comment and delimiter == "\t" and comment[0].endswith("\t"):
             comment = None  # A column of row numbers, headed "#".
-        if fields := split_line(text[comment.end() :] if comment else text, delimiter):
+        content = text[comment.end() :] if comment else text
+        if comment and delimiter == BLANKS:
+            content = content.replace(",", " ")  # NumPy writes a header as it was typed.
+        if fields := _first_fields(content, delimiter):
             lines.append(Line(number, text, fields, comment is not None))
     rows = [line for line in lines if not line.is_comment]
     widths = Counter(len(row.fields) for row in reversed(rows)).most_common(1)
     usual_width = widths[0][0] if widths else 0
     header = None if options.header is False else _named_header(lines, usual_width, options)
     return Table(delimiter, rows or ([header] if header else []), usual_width, header)
+
+
+def _first_fields(line: str, delimiter: str) -> list[str]:
+    """The fields of a line, up to one more than a table may have."""
+    if len(line) > MOST_COLUMNS and '"' not in line:
+        mark = None if delimiter == BLANKS else delimiter
+        fields = line.rstrip(delimiter).split(mark, MOST_COLUMNS)
+        if len(fields) > MOST_COLUMNS or len(fields) == 1:
+            return [field.strip() for field in fields]
+    return split_line(line, delimiter)[: MOST_COLUMNS + 1]
 
 
 def _fit(table: Table) -> tuple[bool, bool]:
@@ -129,7 +148,8 @@ def _refuse_rows_above(file: TextFile, table: Table, first: Line) -> None:
     for row in table.rows:
         if row.number >= first.number:
             return
-        only_numbers = all(map(_NUMBER.fullmatch, re.findall(r"[^\s;|]+", row.text)))
+        words = islice(re.finditer(r"[^\s;|]+", row.text), MOST_COLUMNS)
+        only_numbers = all(_NUMBER.fullmatch(word[0]) for word in words)
         if only_numbers or row.filled == first.filled:
             raise file.error(
                 row.number,
@@ -144,8 +164,22 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
         return options.header
     if any(isinstance(column, str) for column in (*(options.columns or ()), options.weight)):
         return True
+    if not first.fields[0] and are_placeholders(first.fields[1:]):
+        return True
+    if first.text.startswith(" 0 1") and table.usual_width == len(first.fields) + 1:
+        return are_placeholders(first.fields)
     numeric = [bool(_NUMBER.fullmatch(field)) for field in first.fields]
     below = [row.fields for row in table.rows if row.number > first.number]
+    if first.fields[0] == "0" and are_placeholders(first.fields) and below:
+        # Below its column numbers, pandas writes every value of a column of floats with a point.
+        if all("." in field for fields in below for field in fields):
+            return True
+        if len(below) > 1 and table.delimiter == "," and all("." in row[-1] for row in below):
+            warnings.warn(
+                f"{file.path}: {shown(first.text)} is read as an edge, but may be pandas' column "
+                "numbers; set header=True (--header) or header=False (--no-header)",
+                stacklevel=2,
+            )
     if any(numeric):
         # A column may be headed by a year: then the rest of its row is unlike the rows below.
         over_numbers = any(
@@ -155,10 +189,23 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
             return False
     elif any(_NUMBER.fullmatch(field) for fields in below for field in fields):
         return True
+    elif table.delimiter == BLANKS and not are_placeholders(first.fields):
+        # NetworkX and igraph write no header, and a header's words are no vertices.
+        recurs = any(not set(first.fields[:2]).isdisjoint(fields) for fields in below)
+        if recurs or _HEADERLESS_SUFFIXES.intersection(file.path.suffixes):
+            return False
     raise file.error(
         first.number,
         f"{shown(first.text)} may be a header or an edge; "
         "set header=True (--header) or header=False (--no-header)",
+    )
+
+
+def are_placeholders(names: list[str]) -> bool:
+    """Whether these are the names that pandas or R gives to columns that have none."""
+    return len(names) > 1 and any(
+        all(name == f"{prefix}{c}" for c, name in enumerate(names, start))
+        for prefix, start in (("", 0), ("V", 1), ("X", 1))
     )
 
 
