@@ -19,7 +19,7 @@ from ..runtime.compiling import Floats, in_place, inlined
 from ..runtime.indexing import gathered
 from . import checks
 from .arrays import Origin, origin_of
-from .raster_steps import FIRST_KNIGHT, SLICE, Arcs, Steps
+from .raster_steps import FIRST_KNIGHT, Arcs, Runs, Steps, slices_of
 
 RasterCost: TypeAlias = Callable[..., ArrayLike]
 # Per unit of height. Less comes back than was spent, so no cycle is negative.
@@ -51,12 +51,18 @@ def _cost(kind: int, run: float, start: float, end: float) -> float:
 
 
 @in_place
-def _measure(kind: int, value: Floats, steps: Steps, arcs: Arcs, length: Floats) -> bool:
-    """Fill `length`, and return whether all of it is within the limit."""
+def _measure(
+    kind: int, value: Floats, steps: Steps, arcs: Arcs, length: Floats, holds_runs: bool
+) -> bool:
+    """Fill `length`, and return whether all of it is within the limit.
+
+    If `holds_runs`, it starts out with each arc's own run, which replaces that of its step.
+    """
     in_range = True
     for i in range(len(length)):
         v, k = arcs.tail[i], arcs.step[i]
-        run, start, end = steps.run[k], value[np.uint32(v)], value[np.uint32(arcs.head[i])]
+        run = length[i] if holds_runs else steps.run[k]
+        start, end = value[np.uint32(v)], value[np.uint32(arcs.head[i])]
         if k < FIRST_KNIGHT:
             length[i] = _cost(kind, run, start, end)
         else:
@@ -67,12 +73,13 @@ def _measure(kind: int, value: Floats, steps: Steps, arcs: Arcs, length: Floats)
     return in_range
 
 
-def named_lengths(cost: str, value: Floats, steps: Steps, arcs: Arcs) -> Floats:
+def named_lengths(cost: str, value: Floats, steps: Steps, arcs: Arcs, runs: Runs | None) -> Floats:
     """The checked length of each arc under one of COSTS."""
     kind, length, in_range = list(COSTS).index(cost), np.empty(len(arcs.tail)), True
-    for start in range(0, len(length), SLICE):
-        part = slice(start, start + SLICE)
-        in_range &= _measure(kind, value, steps, Arcs(*(a[part] for a in arcs)), length[part])
+    for part, some in slices_of(arcs):
+        if runs is not None:
+            length[part] = runs(some)
+        in_range &= _measure(kind, value, steps, some, length[part], runs is not None)
     if not in_range:
         try:
             checks.lengths("length", length, len(length))
@@ -82,11 +89,14 @@ def named_lengths(cost: str, value: Floats, steps: Steps, arcs: Arcs) -> Floats:
 
 
 def function_lengths(
-    cost: RasterCost, value: Floats, steps: Steps, arcs: Arcs
+    cost: RasterCost, value: Floats, steps: Steps, arcs: Arcs, runs: Runs | None
 ) -> tuple[Floats, np.dtype[Any], Origin | None]:
     """The checked lengths from one call of `cost`, and the type and library of its result."""
     m, knights = len(arcs.tail), np.flatnonzero(arcs.step >= FIRST_KNIGHT)
     start, end, run = gathered(value, arcs.tail), gathered(value, arcs.head), steps.run[arcs.step]
+    if runs is not None:
+        for part, some in slices_of(arcs):
+            run[part] = runs(some)
     if len(knights):
         # A knight's arc stands for its first half, and the second halves follow all arcs.
         crossed = arcs.tail[knights, None] + steps.to_crossed[arcs.step[knights]]

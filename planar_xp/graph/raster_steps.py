@@ -4,7 +4,8 @@ A knight's move is the one step that crosses other cells: the two on either side
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..runtime.compiling import Bools, Floats, Ints, Numbers, in_place
 from ..runtime.indexing import indices
 
 # As (rows down, columns across). A connectivity of k takes the first k.
-_MOVES = (
+MOVES = (
     *((0, 1), (1, 0), (0, -1), (-1, 0)),
     *((1, 1), (1, -1), (-1, -1), (-1, 1)),
     *((1, 2), (2, 1), (2, -1), (1, -2), (-1, -2), (-2, -1), (-2, 1), (-1, 2)),
@@ -39,6 +40,16 @@ class Arcs(NamedTuple):
     step: Numbers
 
 
+# The horizontal length of each of some arcs, where that is not the same for all of one step.
+Runs: TypeAlias = Callable[[Arcs], Floats]
+
+
+def slices_of(arcs: Arcs) -> Iterator[tuple[slice, Arcs]]:
+    for start in range(0, len(arcs.tail), SLICE):
+        part = slice(start, start + SLICE)
+        yield part, Arcs(*(column[part] for column in arcs))
+
+
 def _crossed(down: int, across: int) -> tuple[tuple[int, int], tuple[int, int]]:
     """The cells that a move crosses. For a move to an adjacent cell, these are its own ends."""
     first = int(down / 2), int(across / 2)
@@ -46,7 +57,7 @@ def _crossed(down: int, across: int) -> tuple[tuple[int, int], tuple[int, int]]:
 
 
 def steps_of(connectivity: int, columns: int, width: float, height: float) -> Steps:
-    moves = _MOVES[:connectivity]
+    moves = MOVES[:connectivity]
     return Steps(
         indices(np.array(moves) @ [columns, 1]),
         indices(np.array([_crossed(*move) for move in moves]) @ [columns, 1]),
@@ -63,7 +74,7 @@ def possible_steps(present: Bools, connectivity: int) -> tuple[Numbers, int]:
         return padded[_LONGEST_MOVE + down :, _LONGEST_MOVE + across :][:rows, :columns]
 
     exits, total = np.zeros(present.shape, np.uint16), 0
-    for k, move in enumerate(_MOVES[:connectivity]):
+    for k, move in enumerate(MOVES[:connectivity]):
         possible = present & present_at(*move)
         if k >= FIRST_KNIGHT:
             for cell in _crossed(*move):

@@ -4,7 +4,7 @@ Its arcs are right by construction, so they skip the input gate and the copies t
 """
 
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,9 +13,11 @@ from ..runtime.compiling import Bools, Floats, Ints
 from ..runtime.memory import require_memory
 from . import checks
 from .arrays import Origin, cupy_origin_of, host_scalar, to_numpy
+from .georeference import Georeference, Grid
 from .lengths import Lengths, tolerance_of
 from .raster_costs import COSTS, RasterCost, function_lengths, named_lengths
-from .raster_steps import list_arcs, possible_steps, steps_of
+from .raster_doubts import doubt_about, warn_caller
+from .raster_steps import Runs, list_arcs, possible_steps, steps_of
 from .topology import Adjacency, Topology
 
 CellSize: TypeAlias = float | tuple[float, float]
@@ -26,6 +28,20 @@ _BYTES_PER_CELL = 80
 _BYTES_PER_ARC = 21
 # With a function's arguments, its result and a few temporary arrays.
 _BYTES_PER_ARC_OF_A_FUNCTION = 90
+
+
+class Source(NamedTuple):
+    """What a file adds to an array. A cell's value is its stored one × `scale` + `offset`."""
+
+    name: str = "array"
+    crs: str | None = None
+    transform: tuple[float, ...] | None = None
+    scale: float = 1.0
+    offset: float = 0.0
+    runs: Runs | None = None
+
+
+_PLAIN_ARRAY = Source()
 
 
 def check_options(cost: object, cell_size: object, nodata: object, connectivity: object) -> None:
@@ -58,7 +74,12 @@ def lattice_arcs(rows: int, columns: int) -> tuple[Ints, Ints, Floats]:
 
 
 def raster_lengths(
-    array: Any, cost: str | RasterCost, cell_size: CellSize, nodata: float | None, connectivity: int
+    array: Any,
+    cost: str | RasterCost,
+    cell_size: CellSize,
+    nodata: float | None,
+    connectivity: int,
+    source: Source = _PLAIN_ARRAY,
 ) -> tuple[Lengths, Origin | None]:
     """The lengths on their topology, and the library of a cost function's answer or CuPy cells."""
     nodata, connectivity = host_scalar(nodata), host_scalar(connectivity)
@@ -69,6 +90,7 @@ def raster_lengths(
     if cells.ndim != 2:
         raise InputError(f"array must be two-dimensional, not of shape {cells.shape}")
     n = checks.count("the number of cells", cells.size)
+    place = Georeference(source.crs, Grid(cells.shape[0], cells.shape[1], source.transform))
     if n == 0:
         cells = cells.reshape(0, 0)
     what = f"a raster of {n} cells with {connectivity} neighbours"
@@ -83,11 +105,16 @@ def raster_lengths(
     steps = steps_of(connectivity, cells.shape[1], width, height)
     arcs, first_out = list_arcs(exits, m, steps)
     value = np.require(cells, np.float64, ("C", "A", "W", "E")).ravel()
+    if (source.scale, source.offset) != (1, 0):
+        value = value * source.scale + source.offset
     if callable(cost):
-        length, dtype, origin = function_lengths(cost, value, steps, arcs)
+        length, dtype, origin = function_lengths(cost, value, steps, arcs, source.runs)
     else:
-        length, dtype, origin = named_lengths(cost, value, steps, arcs), value.dtype, None
-    topology = Topology(n, arcs.tail, arcs.head, coords)
+        length = named_lengths(cost, value, steps, arcs, source.runs)
+        dtype, origin = value.dtype, None
+    if doubt := doubt_about(cells, present, cost == "mean", source.scale, source.offset):
+        warn_caller(f"{source.name}: {doubt}")
+    topology = Topology(n, arcs.tail, arcs.head, coords, georeference=place)
     lengths = Lengths(topology, length, tolerance_of(dtype))
     if first_out is not None:
         # The arcs are in order of their tails already, so a search needs no sorted copy of them.

@@ -14,7 +14,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.sparse import csgraph
 
 import planar_xp as px
-from planar_xp.graph import raster_costs, raster_steps, rasters
+from planar_xp.graph import raster_steps, rasters
 from planar_xp.graph.topology import adjacency
 from planar_xp.plot.layout import layout_of
 from planar_xp.runtime.memory import require_memory
@@ -91,8 +91,7 @@ def test_eight_neighbours_agree_with_scikit_image(cells, size):
 @pytest.mark.parametrize("connectivity", [4, 8, 16])
 def test_slices_and_layouts_change_nothing(connectivity, monkeypatch):
     whole = from_raster(HEIGHTS, connectivity=connectivity)
-    for module in raster_steps, raster_costs:
-        monkeypatch.setattr(module, "SLICE", 37)
+    monkeypatch.setattr(raster_steps, "SLICE", 37)
     frozen = np.broadcast_to(HEIGHTS, HEIGHTS.shape)
     for cells in frozen, np.asfortranarray(HEIGHTS, ">f8"), HEIGHTS.tolist():
         g = from_raster(cells, connectivity=connectivity)
@@ -214,3 +213,17 @@ def test_the_documented_excess_on_real_ground():
     excess = 100 * (np.array(coarse) / best - 1)
     assert excess.mean(axis=1) == pytest.approx([21.8, 1.8], abs=0.06)
     assert excess.max(axis=1) == pytest.approx([43.1, 7.7], abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("cost", "odd"),
+    [("mean", -1), ("surface", -32768), ("energy", -9999), (np.maximum, -3.4e38)],
+)
+def test_undeclared_barriers_and_voids_warn_once(cost, odd, recwarn):
+    cells = np.array([[5, odd, 7, np.nan]])
+    g = from_raster(cells, cost=cost)
+    assert [(w.filename, "nodata" in str(w.message)) for w in recwarn] == [(__file__, True)]
+    assert len(g.tail) == 4 and len(from_raster(cells, cost=cost, nodata=odd).tail) == 0
+    from_raster([[-9999, -9950, -1]])  # A trench.
+    from_raster([[0, 9999]], cost="mean")
+    assert len(recwarn) == 1

@@ -1,1 +1,1 @@
-"""Rasters, from images and from NumPy files."""
+"""Rasters, from images, elevation grids and NumPy files."""

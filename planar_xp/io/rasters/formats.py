@@ -9,6 +9,7 @@ from ...runtime.monitor import Monitor
 from ..binary import open_seekable
 from ..formats import Format
 from ..options import Options
+from .elevation_grids import asc_raster, hgt_raster
 from .images import png_raster, tiff_raster
 from .numpy_files import npy_raster, npz_raster
 from .raster import Raster, raster_graph
@@ -27,6 +28,8 @@ def _raster_format(parse: Callable[[Path, BinaryIO, Options], Raster], suffixes:
 FORMATS = {
     "tiff": _raster_format(tiff_raster, ".tif .tiff"),
     "png": _raster_format(png_raster, ".png"),
+    "asc": _raster_format(asc_raster, ".asc"),
+    "hgt": _raster_format(hgt_raster, ".hgt"),
     "npy": _raster_format(npy_raster, ".npy"),
     "npz": _raster_format(npz_raster, ".npz"),
 }

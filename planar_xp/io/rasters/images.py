@@ -1,112 +1,80 @@
-"""Rasters in TIFF, GeoTIFF and PNG, decoded by tifffile and Pillow."""
+"""Rasters in TIFF, GeoTIFF and PNG."""
 
-import logging
 import math
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from ...errors import InputError
-from ...runtime.compiling import Bools, Numbers
-from ...runtime.extras import import_extra
-from ..options import Options, option
-from .raster import Raster, cells_equal_to, chosen_band, decoding, require_room
+from ..options import Options
+from .datasets import Opened, bands_of, contents, opened, raster_of
+from .rare_tiffs import as_plain_tiff, silenced
+from .raster import Raster, chosen_band, decoding
 
-_GDAL_NODATA = 42113
-_GEOGRAPHIC = 2
-_ALPHA_SAMPLES = (1, 2)
-# On a sphere of the Earth's mean radius.
-_METRES_PER_DEGREE = math.radians(6_371_008.8)
-_PNG_BIT_DEPTH_AT = 24
+# GDAL finds each page by walking through all before it.
+_MOST_PAGES = 64
+# ImageDepth, in either byte order. GDAL gives the first slice of such a volume without a word.
+_DEPTH_TAG = re.compile(rb"\xe5\x80[\3\4]\0\x01\0\0\0|\x80\xe5\0[\3\4]\0\0\0[\0\1]")
+_FIRST_TAGS_BYTES = 1024
 
 
 def tiff_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
-    tifffile, size = import_extra("tifffile", "images"), stream.seek(0, os.SEEK_END)
-    stream.seek(0)
-    with decoding(path, "TIFF"), silenced("tifffile"), tifffile.TiffFile(stream) as tiff:
-        series, page = tiff.series[0], tiff.series[0].keyframe
-        shape = page.imagelength, page.imagewidth
-        bands = math.prod(series.shape) // max(math.prod(shape), 1)
-        require_room(path, shape, bands * series.dtype.itemsize)
-        for part in series.pages:
-            if max(map(sum, zip(part.dataoffsets, part.databytecounts, strict=True))) > size:
-                raise InputError(f"{path}: the cells do not fit in {size} bytes; is it truncated?")
-        if page.compression != 1:
-            import_extra("imagecodecs", "images")
-        cells = series.asarray()
-        if series.axes.endswith("S"):
-            cells = np.moveaxis(cells, -1, 0)
-        has_alpha = bands in (2, 4) and any(s in _ALPHA_SAMPLES for s in page.extrasamples)
-        cells, missing = _opaque_band(path, cells.reshape(bands, *shape), has_alpha, options)
-        if (tag := page.tags.get(_GDAL_NODATA)) is not None:
-            missing |= cells_equal_to(cells, float(str(tag.value).replace(",", ".")))
-        if options.cell_size is not None:
-            return Raster(cells, missing)
-        return Raster(cells, missing, _spacing(path, page, shape[0]))
+    with decoding(path, "TIFF"):
+        data = contents(path, stream, "GTiff")
+        # If the file is damaged and not just rare, the second attempt says so.
+        with suppress(OSError), opened(path, data, "GTiff", "raster.tif") as file:
+            if not _DEPTH_TAG.search(data, 0, _FIRST_TAGS_BYTES) and (pages := _pages(file)):
+                return raster_of(file, options, bands_of(path, pages))
+        with silenced("tifffile"):
+            data = as_plain_tiff(path, data)
+        with opened(path, data, "GTiff", "raster.tif") as file:
+            return raster_of(file, options)
+
+
+def _pages(file: Opened) -> list[Any]:
+    """The pages that are like the first. There are none if GDAL would not give them as stored."""
+    first, listed = file.dataset, file.dataset.tags(ns="SUBDATASETS")
+    is_recoloured = "SOURCE_COLOR_SPACE" in first.tags(ns="IMAGE_STRUCTURE")
+    names = [name for key, name in listed.items() if key.endswith("_NAME")]
+    if is_recoloured or len(names) > _MOST_PAGES:
+        return []
+    pages = [first, *(file.folder.open(name, "GTiff") for name in names[1:])]
+    pages = [page for page in pages if (page.shape, page.dtypes) == (first.shape, first.dtypes)]
+    return pages if _described_bands(first) in (None, len(pages) * first.count) else []
+
+
+def _described_bands(dataset: Any) -> int | None:
+    """tifffile and ImageJ describe their stacks, whose slices need not be pages."""
+    description = dataset.get_tag_item("TIFFTAG_IMAGEDESCRIPTION") or ""
+    if found := re.match(r'\{"shape": \[([\d, ]{1,200})\]', description):
+        size = math.prod(map(int, re.findall(r"\d+", found[1])))
+        bands, rest = divmod(size, math.prod(dataset.shape))
+        return None if rest else bands
+    if found := re.match(r"ImageJ=.*\nimages=(\d{1,9})", description):
+        return int(found[1]) * dataset.count
+    return None
 
 
 def png_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
-    # Unlike `Image.open`, this leaves the limit on size to `require_room`.
-    png_image = import_extra("PIL.PngImagePlugin", "images").PngImageFile
-    with decoding(path, "PNG"):
-        image = png_image(stream)
-        require_room(path, (image.height, image.width), 8)
-        image.verify()
-        stream.seek(_PNG_BIT_DEPTH_AT)
-        if stream.read(1) == b"\x10" and len(image.getbands()) > 1:
-            # Pillow would keep only the upper 8 bits.
-            stream.seek(0)
-            cells = import_extra("imagecodecs", "images").png_decode(stream.read())
-        else:
-            stream.seek(0)
-            image = png_image(stream)
-            cells = np.asarray(image.convert("RGBA") if image.mode in ("P", "RGB") else image)
-    if cells.ndim == 2:
-        missing = cells == image.info.get("transparency", math.nan)
-        return Raster(chosen_band(path, cells[None], options.layer), missing)
-    bands = np.moveaxis(cells, -1, 0)
-    return Raster(*_opaque_band(path, bands, len(bands) in (2, 4), options))
+    with decoding(path, "PNG"), opened(path, contents(path, stream, "PNG"), "PNG", "a.png") as file:
+        dataset = file.dataset
+        if dataset.colorinterp[0].name == "palette":
+            return _in_colours(file, options)
+        raster = raster_of(file, options)
+        bits = int(dataset.tags(1, ns="IMAGE_STRUCTURE").get("NBITS", 8))
+        if bits in (2, 4) and (raster.scale, raster.offset) == (1, 0):
+            # White is 255 in so few greys too, as an image viewer shows them.
+            return raster._replace(cells=raster.cells * (255 // (2**bits - 1)))
+        return raster
 
 
-def _opaque_band(
-    path: Path, bands: Numbers, has_alpha: bool, options: Options
-) -> tuple[Numbers, Bools]:
-    """The chosen band, and where it is transparent."""
-    if not has_alpha:
-        return chosen_band(path, bands, options.layer), np.zeros(bands.shape[1:], bool)
-    transparent = bands[-1] == 0
-    return chosen_band(path, np.where(transparent, 0, bands[:-1]), options.layer), transparent
-
-
-def _spacing(path: Path, page: Any, rows: int) -> tuple[float, float]:
-    """A cell's width and height. Degrees become metres at the middle latitude."""
-    keys = page.geotiff_tags or {}
-    if (matrix := page.tags.valueof("ModelTransformationTag")) is not None:
-        (a, b, _, _), (c, d, _, top) = np.reshape(matrix, (4, 4))[:2]
-        width, height, middle = math.hypot(a, c), math.hypot(b, d), top + d * rows / 2
-    elif (scale := page.tags.valueof("ModelPixelScaleTag")) is not None:
-        _, row, _, _, top = page.tags.valueof("ModelTiepointTag", (0,) * 6)[:5]
-        width, height, middle = abs(scale[0]), abs(scale[1]), top - scale[1] * (rows / 2 - row)
-    else:
-        return 1.0, 1.0
-    if keys.get("GTModelTypeGeoKey") == _GEOGRAPHIC:
-        width *= _METRES_PER_DEGREE * math.cos(math.radians(middle))
-        height *= _METRES_PER_DEGREE
-    if not (0 < width < math.inf and 0 < height < math.inf):
-        raise InputError(f"{path}: cells measure {width:g} x {height:g}; set {option('cell_size')}")
-    return width, height
-
-
-@contextmanager
-def silenced(library: str) -> Iterator[None]:
-    """tifffile logs what is either harmless or raised afterwards. Configured logs still get it."""
-    logger, handler = logging.getLogger(library), logging.NullHandler()
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
+def _in_colours(file: Opened, options: Options) -> Raster:
+    raster = raster_of(file, Options(cell_size=options.cell_size, crs=options.crs))
+    entries = file.dataset.colormap(1)
+    palette = np.array([entries.get(k, (0, 0, 0, 255)) for k in range(256)], np.uint8).T
+    missing = raster.missing | (palette[3, raster.cells] == 0)
+    colours = np.where(missing, 0, palette[:3, raster.cells])
+    cells = chosen_band(file.folder.path, colours, options.layer)
+    return raster._replace(cells=cells, missing=missing)

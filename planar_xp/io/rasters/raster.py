@@ -1,6 +1,7 @@
 """What raster formats share: limits, the choice of a band, and missing cells."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,20 +12,26 @@ import numpy as np
 from ...errors import InputError, PlanarXPError
 from ...graph.checks import MAX_VERTICES
 from ...graph.graph import Graph
+from ...graph.raster_doubts import warn_caller
+from ...graph.rasters import Source, raster_lengths
 from ...runtime.compiling import Bools, Numbers
 from ...runtime.memory import require_memory
 from ..options import Options, option
+from .measuring import Statements, measure
 
 # With four arcs a cell. More arcs are checked once the missing cells are known.
 _BYTES_PER_CELL = 170
 
 
 class Raster(NamedTuple):
-    """The cells, those that the file marks as missing, and a cell's width and height."""
+    """The cells as stored, what the file says about them, and what to warn of."""
 
     cells: Numbers
     missing: Bools | bool = False
-    spacing: tuple[float, float] = (1.0, 1.0)
+    statements: Statements = Statements()
+    scale: float = 1.0
+    offset: float = 0.0
+    doubts: tuple[str, ...] = ()
 
 
 @contextmanager
@@ -35,7 +42,9 @@ def decoding(path: Path, format: str) -> Iterator[None]:
     except (PlanarXPError, ImportError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(f"{path}: is truncated, damaged or not {format} ({error})") from error
+        # rasterio keeps GDAL's own words in the cause, and those name the copy in memory.
+        reason = re.sub(r"/vsimem/\w+/", "", str(error.__cause__ or error))
+        raise InputError(f"{path}: is truncated, damaged or not {format} ({reason})") from error
 
 
 def require_room(path: Path, shape: Sequence[int], bytes_per_cell: int) -> None:
@@ -50,12 +59,15 @@ def chosen_band(path: Path, bands: Numbers, layer: str | int | None) -> Numbers:
     """One of `bands`, by its number. Equal bands, as of grey saved in colour, need no choice."""
     if layer is None and all(np.array_equal(band, bands[0]) for band in bands[1:]):
         return bands[0]
-    if layer is None or isinstance(layer, str) or layer > len(bands):
+    return bands[band_index(path, len(bands), layer)]
+
+
+def band_index(path: Path, count: int, layer: str | int | None) -> int:
+    if layer is None or isinstance(layer, str) or layer > count:
         raise InputError(
-            f"{path}: has {len(bands)} band(s); set {option('layer')} "
-            f"to a number from 1 to {len(bands)}"
+            f"{path}: has {count} band(s); set {option('layer')} to a number from 1 to {count}"
         )
-    return bands[layer - 1]
+    return layer - 1
 
 
 def cells_equal_to(cells: Numbers, value: float) -> Bools:
@@ -65,19 +77,34 @@ def cells_equal_to(cells: Numbers, value: float) -> Bools:
 
 
 def raster_graph(path: Path, raster: Raster, options: Options) -> Graph:
-    cells, missing, spacing = raster
+    cells, cost = raster.cells, options.cost or "surface"
+    measured = measure(path, cells.shape, raster.statements, options)
+    missing = raster.missing | measured.off_globe
     if options.nodata is not None:
         missing = missing | cells_equal_to(cells, options.nodata)
+    source = Source(
+        str(path),
+        options.crs or raster.statements.crs,
+        raster.statements.transform,
+        raster.scale * measured.height_factor,
+        raster.offset * measured.height_factor,
+        measured.runs,
+    )
+    graph = object.__new__(Graph)
     try:
         # Huge cells overflow to inf, which closes an arc, or to what `Graph` refuses.
         with np.errstate(over="ignore", invalid="ignore"):
-            graph = Graph.from_raster(
+            graph._lengths, graph._origin = raster_lengths(
                 np.ma.MaskedArray(cells, missing),
-                cost=options.cost or "surface",
-                cell_size=spacing if options.cell_size is None else options.cell_size,
-                connectivity=options.connectivity or 4,
+                cost,
+                measured.cell_size,
+                None,
+                options.connectivity or 4,
+                source,
             )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     graph._topology.labels = np.arange(graph.n)
+    if doubts := [*raster.doubts, *measured.doubts]:
+        warn_caller(f"{path}: {'. Also, '.join(doubts)}")
     return graph

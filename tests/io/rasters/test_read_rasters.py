@@ -22,6 +22,7 @@ WRITERS = {
     "packed.npz": lambda name, cells: np.savez_compressed(name, dx=1.0, height=cells),
     "plain.tif": tifffile.imwrite,
     "tiled.tiff": lambda name, c: tifffile.imwrite(name, c, compression="lzw", tile=(16, 16)),
+    "rare.tif": lambda name, cells: tifffile.imwrite(name, cells, compression="png"),
     "grey.png": lambda name, cells: Image.fromarray(cells).save(name),
     "colour.png": lambda name, c: Path(name).write_bytes(
         imagecodecs.png_encode(np.dstack([c] * 3))
@@ -86,7 +87,7 @@ def test_geotiff_tags():
     g = px.read("a.tif", connectivity=8)
     assert g.length.max() == np.hypot(30, 20) and g.snap([(29, 2), (1, 19)]).tolist() == [1, 2]
     geotiff(np.int16([[0, 0], [0, -9999]]), (0.001, 0.001), 2)
-    np.testing.assert_allclose(px.read("a.tif").length[:2], [55.6, 111.2], rtol=1e-3)
+    np.testing.assert_allclose(px.read("a.tif").length[:2], [55.8, 111.4], rtol=1e-3)
 
 
 def test_layers():
@@ -99,6 +100,31 @@ def test_layers():
         for wrong in None, 4, "other":
             with pytest.raises(px.InputError, match="--layer"):
                 px.read(name, layer=wrong)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"truncate": True}, {"volumetric": True, "metadata": None}]
+)
+def test_slices_of_a_stack(options):
+    tifffile.imwrite("a.tif", np.stack([CELLS // 2, CELLS]), **options)
+    assert_same(px.read("a.tif", layer=2), px.Graph.from_raster(CELLS))
+
+
+def test_palettes_bits_and_inks():
+    grey = CELLS.astype(np.uint8)
+    paletted = Image.fromarray(grey).convert("P")
+    paletted.putpalette(np.repeat(np.arange(255, -1, -1), 3).tolist())
+    inks = Image.fromarray(grey).convert("CMYK")
+    for name, image, layer, expected in [
+        ("a.png", paletted, None, 255 - grey),
+        ("a.tif", paletted, None, grey),
+        ("b.png", Image.fromarray(grey > 99), None, grey > 99),
+        ("b.tif", Image.fromarray(grey > 99), None, grey > 99),
+        ("c.tif", inks, 4, 255 - grey),
+    ]:
+        image.save(name)
+        g = px.read(name, layer=layer, cost="mean")
+        assert_same(g, px.Graph.from_raster(expected, cost="mean"))
 
 
 def test_transparent_cells_are_missing():
