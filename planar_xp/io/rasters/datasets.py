@@ -43,7 +43,7 @@ def contents(path: Path, stream: BinaryIO, driver: str) -> bytes:
     if size > _HEADER_BYTES:
         stream.seek(0)
         shape = 0, 0
-        with enclosure(path) as folder, suppress(OSError, InputError):
+        with enclosure(path) as folder, suppress(OSError, ValueError):
             shape = folder.open(folder.add("start", stream.read(_HEADER_BYTES)), driver).shape
         require_room(path, shape, 1)
     require_memory(f"{path}: reading", 2 * size)

@@ -12,25 +12,32 @@ from ..options import Options
 from .datasets import Opened, bands_of, contents, opened, raster_of
 from .rare_tiffs import as_plain_tiff, silenced
 from .raster import Raster, chosen_band, decoding
+from .tiff_directories import outline_of
 
 # GDAL finds each page by walking through all before it.
 _MOST_PAGES = 64
-# ImageDepth, in either byte order. GDAL gives the first slice of such a volume without a word.
-_DEPTH_TAG = re.compile(rb"\xe5\x80[\3\4]\0\x01\0\0\0|\x80\xe5\0[\3\4]\0\0\0[\0\1]")
-_FIRST_TAGS_BYTES = 1024
 
 
 def tiff_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
     with decoding(path, "TIFF"):
         data = contents(path, stream, "GTiff")
-        # If the file is damaged and not just rare, the second attempt says so.
-        with suppress(OSError), opened(path, data, "GTiff", "raster.tif") as file:
-            if not _DEPTH_TAG.search(data, 0, _FIRST_TAGS_BYTES) and (pages := _pages(file)):
-                return raster_of(file, options, bands_of(path, pages))
-        with silenced("tifffile"):
-            data = as_plain_tiff(path, data)
-        with opened(path, data, "GTiff", "raster.tif") as file:
-            return raster_of(file, options)
+        outline = outline_of(data)
+        raster = None if outline.is_volume else _as_it_is(path, data, options)
+        if raster is None:
+            with silenced("tifffile"):
+                data = as_plain_tiff(path, data)
+            with opened(path, data, "GTiff", "raster.tif") as file:
+                raster = raster_of(file, options)
+    doubt = "a mask or pages may be lost at its end; is it truncated?"
+    return raster._replace(doubts=(*raster.doubts, doubt)) if outline.is_cut_short else raster
+
+
+def _as_it_is(path: Path, data: bytes, options: Options) -> Raster | None:
+    """None if rasterio cannot. If the file is damaged and not just rare, tifffile will say so."""
+    with suppress(OSError, UnicodeError), opened(path, data, "GTiff", "raster.tif") as file:
+        if pages := _pages(file):
+            return raster_of(file, options, bands_of(path, pages))
+    return None
 
 
 def _pages(file: Opened) -> list[Any]:

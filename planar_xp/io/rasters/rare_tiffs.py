@@ -6,9 +6,11 @@ tifffile unpacks them into a plain TIFF with the same tags, which GDAL then read
 import io
 import logging
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +22,7 @@ _ALPHA_SAMPLES = (1, 2)
 # Those of GeoTIFF, then GDAL's metadata and no-data value.
 _KEPT_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 42113)
 _MASK_PAGE = 4
+_TEXT = 2
 
 
 def as_plain_tiff(path: Path, data: bytes) -> bytes:
@@ -46,9 +49,9 @@ def as_plain_tiff(path: Path, data: bytes) -> bytes:
             cells = np.moveaxis(cells, -1, 0)
         has_alpha = bands in (2, 4) and any(s in _ALPHA_SAMPLES for s in page.extrasamples)
         tags = [
-            (tag.code, tag.dtype, tag.count, value.encode() if isinstance(value, str) else value)
+            (tag.code, tag.dtype, tag.count, _value_of(tag, data))
             for tag in page.tags
-            if tag.code in _KEPT_TAGS and (value := tag.value) is not None
+            if tag.code in _KEPT_TAGS
         ]
         with tifffile.TiffWriter(plain, bigtiff=True) as writer:
             writer.write(
@@ -65,6 +68,13 @@ def as_plain_tiff(path: Path, data: bytes) -> bytes:
                 valid = mask.asarray() != 0
                 writer.write(valid, photometric="mask", subfiletype=_MASK_PAGE, metadata=None)
     return plain.getvalue()
+
+
+def _value_of(tag: Any, data: bytes) -> Any:
+    """Text is cut down to ASCII, since rasterio fails on whatever is not UTF-8."""
+    if tag.dtype != _TEXT:
+        return tag.value
+    return re.sub(rb"[\x80-\xff]", b"?", data[tag.valueoffset : tag.valueoffset + tag.count])
 
 
 @contextmanager

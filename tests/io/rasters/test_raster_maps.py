@@ -58,6 +58,24 @@ def test_masks_count_beside_nodata(internal):
     assert set(px.read("a.tif").tail) == {2, 3, 4}
 
 
+def test_a_mask_is_not_lost_in_silence():
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=True):
+        write(HILL, mask=[[True, False, True]])
+    data = Path("a.tif").read_bytes()
+    for size in range(len(data) - 1, 0, -23):
+        Path("a.tif").write_bytes(data[:size])
+        with pytest.raises((px.InputError, UserWarning), match=r"a\.tif"):
+            px.read("a.tif")
+
+
+def test_text_that_is_not_utf8():
+    keys = (1, 1, 0, 3, 1024, 0, 1, 1, 1026, 34737, 7, 0, 3072, 0, 1, 32767)
+    tags = [(33550, "d", 3, (30, 30, 0)), (33922, "d", 6, (0, 0, 0, 5e5, 5e6, 0))]
+    tags += [(34735, "H", len(keys), keys), (34737, "s", 0, b"R\xe9seau|")]
+    tifffile.imwrite("a.tif", HILL, extratags=tags, description=b"H\xf6he", metadata=None)
+    assert across() == 100
+
+
 def test_other_missing_cells():
     write(np.float32([[1, np.nan, 1]]), compress="lerc")
     assert across() == np.inf
