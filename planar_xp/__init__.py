@@ -25,6 +25,8 @@ from .graph import generators
 from .graph.arrays import to_numpy
 from .graph.graph import Graph
 from .io.reading import read
+from .io.writers.features import write_lines, write_points
+from .io.writers.geotiff import write_raster
 from .linear.solver import LinearSolver, solve
 from .oracle.oracle import DistanceOracle
 from .paths.dense import DenseDistanceGraph, dense_distance_graph
@@ -90,4 +92,7 @@ __all__ = [
     "solve",
     "to_numpy",
     "tutte_embedding",
+    "write_lines",
+    "write_points",
+    "write_raster",
 ]

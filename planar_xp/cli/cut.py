@@ -4,6 +4,7 @@ import click
 import numpy as np
 
 from ..cuts.min_cut import CUT_METHODS, min_cut
+from ..graph.arrivals import are_roads, arriving, leaving, places
 from . import options
 from .ids import labels_of
 from .output import label_cells, number_cells, open_output, require_csv_name, write_rows
@@ -34,18 +35,23 @@ def cut(
     require_csv_name(output)
     if not (source and target):
         raise click.UsageError("Give both --source and --target, or their files.")
-    with open_output(output, inputs=[file.path, source.path, target.path]) as stream:
+    with open_output(output, inputs=[*file.inputs(), source.path, target.path]) as stream:
         graph = file.read()
         s, t = source.read(file, graph).vertices, target.read(file, graph).vertices
+        topology = graph._topology
+        if topology.arrivals is not None and np.isin(leaving(topology, t), s).any():
+            raise click.UsageError("A place cannot be both a source and a target.")
         found = min_cut(graph, s, t, method=method, progress=options.show_progress())
-        labels = labels_of(graph)
+        labels, arcs = labels_of(graph), found.arcs[are_roads(topology, found.arcs)]
         if sides:
-            header, names = ["vertex", "side"], np.where(found.source_side, "source", "target")
-            columns = [label_cells(labels), names.tolist()]
+            listed = places(topology)
+            near = found.source_side[listed] | found.source_side[arriving(topology, listed)]
+            header = ["vertex", "side"]
+            columns = [label_cells(labels[listed]), np.where(near, "source", "target").tolist()]
         else:
             header = ["source_side", "target_side", "capacity"]
-            columns = [label_cells(labels[ends[found.arcs]]) for ends in (graph.tail, graph.head)]
-            columns.append(number_cells(graph.length[found.arcs]))
+            columns = [label_cells(labels[ends[arcs]]) for ends in (graph.tail, graph.head)]
+            columns.append(number_cells(graph.length[arcs]))
         write_rows(stream, [header, *zip(*columns, strict=True)])
     (total,) = number_cells(np.array([found.value]))
-    click.echo(f"cut of {len(found.arcs)} edge(s), capacity {total}", err=True)
+    click.echo(f"cut of {len(arcs)} edge(s), capacity {total}", err=True)

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import click
-import numpy as np
 
 from .. import plot
 from ..cuts.min_cut import min_cut
@@ -18,10 +17,10 @@ from ..oracle.oracle import DistanceOracle
 from ..paths.single_source import shortest_paths
 from ..plot.canvas import FIGURE_INCHES
 from ..plot.library import matplotlib
-from ..runtime.memory import require_memory
 from ..separators.division import r_division
 from ..separators.separator import cycle_separator
 from . import options
+from .demand import trips_between
 from .ids import cycles_in_ids
 from .output import open_output
 from .places import PlaceOptions, Places, place_options
@@ -68,7 +67,7 @@ def draw(
     if (format := os.path.splitext(output)[1][1:].lower()) not in _DOTS_PER_INCH:
         raise click.UsageError("OUT must end in .png or .svg.")
     figure = matplotlib("figure").Figure(figsize=(FIGURE_INCHES, FIGURE_INCHES))
-    inputs = file.path, source.path, target.path
+    inputs = *file.inputs(), source.path, target.path
     with open_output(output, inputs=inputs) as stream, warnings.catch_warnings():
         # Vertices too close for floating point are too close to see.
         warnings.filterwarnings("ignore", "some vertices of the drawing")
@@ -149,12 +148,8 @@ def _catchments(sources: Places, limit: float | None) -> Picture:
 
 def _loads(sources: Places, targets: Places) -> Picture:
     graph, progress = sources.graph, options.show_progress()
-    sent, drawn = (
-        next(iter(places.weights.values()), np.ones(len(places.vertices)))
-        for places in (sources, targets)
-    )
-    require_memory("the trips from each source to each target", 8 * len(sent) * len(drawn))
-    oracle, trips = DistanceOracle(graph, progress=progress), np.outer(sent, drawn)
+    trips = trips_between(sources, targets)
+    oracle = DistanceOracle(graph, progress=progress)
     loads = oracle.loads(sources.vertices, targets.vertices, trips, progress=progress)
     return partial(plot.loads, graph, loads)
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from ..errors import InputError, NegativeCycleError
+from ..graph.arrivals import leaving, own_ids
 from ..graph.graph import Graph
 from ..io.text import shown
 from ..runtime.compiling import Numbers
@@ -16,7 +17,7 @@ _CYCLE_IDS_SHOWN = 20
 
 
 def labels_of(graph: Graph) -> Numbers:
-    return np.arange(graph.n) if graph.labels is None else graph.labels
+    return own_ids(graph._topology)
 
 
 def vertex_of(graph: Graph, text: str, where: str) -> int:
@@ -51,5 +52,7 @@ def find_vertex(graph: Graph, text: str) -> int | None:
     integer_ids = graph.labels is None or graph.labels.dtype.kind in "iu"
     with suppress(ValueError):
         if not (integer_ids and "_" in text):
-            return graph.index(int(text) if integer_ids else text.strip())
+            vertex = graph.index(int(text) if integer_ids else text.strip())
+            # The label of a zone's second vertex is no id of the file.
+            return vertex if leaving(graph._topology, np.asarray(vertex)) == vertex else None
     return None

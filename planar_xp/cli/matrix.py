@@ -51,11 +51,11 @@ def matrix(
         raise click.UsageError(f"--scheduler runs nested-dissection, not --method {method}.")
     progress = options.show_progress()
     with ExitStack() as stack:
-        write, on_terminal = _open_table(stack, output, [file.path, source.path, target.path])
+        write, on_terminal = _open_table(stack, output, [*file.inputs(), source.path, target.path])
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         graph = file.read()
         starts, ends = source.read(file, graph), target.read(file, graph)
-        sources, targets = starts.vertices, ends.vertices if target else None
+        sources, targets = starts.vertices, ends.unless_all()
         # A bar would garble rows that go to the same terminal.
         monitor = Monitor(progress and not on_terminal)
         with cycles_in_ids(graph):

@@ -5,10 +5,11 @@ import numpy as np
 
 from ..graph.arrays import to_numpy
 from ..paths.nearest import nearest as nearest_targets
-from ..runtime.compiling import Ints
+from ..runtime.compiling import Floats, Ints, Numbers
 from . import options
+from .destination import Destination
 from .ids import cycles_in_ids
-from .output import label_cells, number_cells, open_output, require_csv_name, write_columns
+from .output import label_cells, number_cells, write_columns
 from .places import PlaceOptions, place_options
 
 
@@ -34,26 +35,35 @@ def nearest(
     """Print the nearest targets of each source.
 
     The result is CSV with the columns source, rank, target and distance. A source that reaches no
-    target has one row, with the distance inf.
+    target has one row, with the distance inf. OUT may also be a raster (.tif) or points (.geojson,
+    .gpkg).
     """
-    require_csv_name(output)
-    with open_output(output, inputs=[file.path, source.path, target.path]) as stream:
-        graph = file.read()
+    out = Destination(output)
+    out.refuse_raster(bool(source), "has the nearest targets of every cell; leave out --source")
+    with out.open(file, source.path, target.path) as (stream, graph):
         sources, targets = source.read(file, graph), target.read(file, graph)
         with cycles_in_ids(graph):
             found = nearest_targets(
                 graph,
-                sources.vertices if source else None,
-                targets.vertices if target else None,
+                sources.unless_all(),
+                targets.unless_all(),
                 min(k, max(len(targets.vertices), 1)),
                 limit=limit,
                 backend=backend,
                 progress=options.show_progress(),
             )
         dist, vertex = map(to_numpy, found)
+        if out.is_raster:
+            out.write_by_vertex(sources.vertices, _bands(dist, vertex))
+            return
         row, rank = np.nonzero((vertex >= 0) | (np.arange(vertex.shape[1]) == 0))
         dist, vertex = dist[row, rank], vertex[row, rank]
         place = targets.place_of(vertex, _earlier_equals(row * (graph.n + 1) + vertex))
+        if out.is_map:
+            fields = sources.fields("source", row) | {"rank": rank + 1}
+            fields |= targets.fields("target", place) | {"distance": dist}
+            out.write_by_vertex(sources.vertices[row], fields)
+            return
         write_columns(
             stream,
             [*sources.header("source"), "rank", *targets.header("target"), "distance"],
@@ -65,6 +75,16 @@ def nearest(
                 number_cells(dist[rows]),
             ],
         )
+
+
+def _bands(dist: Floats, cell: Ints) -> dict[str, Numbers]:
+    """A distance and a target for each rank. A cell's number is its id."""
+    k = dist.shape[1]
+    return {
+        f"{name}_{rank + 1}" if k > 1 else name: values[:, rank]
+        for rank in range(k)
+        for name, values in (("distance", dist), ("target", cell))
+    }
 
 
 def _earlier_equals(keys: Ints) -> Ints:

@@ -16,6 +16,7 @@ from ..io.options import DECIMAL_MARKS, ID_KINDS, Column, Options
 from ..io.reading import FORMATS, read
 from ..methods.by_name import METHODS
 from ..runtime.threads import set_threads
+from .output import warn
 
 Command: TypeAlias = Callable[..., None]
 
@@ -33,12 +34,15 @@ class GraphFile:
     path: str
     options: dict[str, Any]
 
+    def inputs(self) -> list[str | None]:
+        return [self.path, self.options["coords"] or None]
+
     def read(self) -> Graph:
         # Python would show a warning with a line of this program's source.
         with warnings.catch_warnings(record=True) as caught:
             graph = read(self.path, progress=show_progress(), **self.options)
         for warning in caught:
-            click.echo(f"planar-xp: warning: {warning.message}", err=True)
+            warn(warning.message)
         return graph
 
 

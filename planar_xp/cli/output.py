@@ -15,7 +15,11 @@ from ..runtime.atomic import atomic_write
 from ..runtime.compiling import Floats, Numbers
 
 # CSV under one of these names would mislead whatever opens it.
-_NOT_CSV = (".gz", ".npy", ".npz", ".parquet", ".xlsx", ".zarr", ".zip")
+_NOT_CSV = (
+    *(".bz2", ".gz", ".xz", ".zip", ".npy", ".npz", ".parquet", ".xlsx", ".zarr"),
+    *(".asc", ".hgt", ".png", ".svg", ".tif", ".tiff"),
+    *(".fgb", ".geojson", ".gml", ".gpkg", ".json", ".kml", ".kmz", ".shp"),
+)
 _STARTS_FORMULA = re.compile(r"['\s]*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 # Spreadsheets may also split at semicolons and tabs.
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
@@ -45,6 +49,10 @@ def open_output(path: str, *, inputs: Iterable[str | None] = ()) -> Iterator[Bin
 def require_csv_name(path: str) -> None:
     if (suffix := os.path.splitext(path)[1].lower()) in _NOT_CSV:
         raise click.UsageError(f"This command does not write {suffix} files.")
+
+
+def warn(message: object) -> None:
+    click.echo(f"planar-xp: warning: {message}", err=True)
 
 
 def write_rows(stream: BinaryIO, rows: Iterable[Iterable[str]]) -> None:

@@ -50,8 +50,8 @@ def find_header(
     likeliest = max(symbols, key=lambda delimiter: len(split_line(text, delimiter)))
     for delimiter in likeliest, BLANKS:
         headings = split_line(text, delimiter)
-        found = {role: _matches(headings, usual) for role, usual in ROLES.items()}
-        asked = {role: _matches(headings, [heading]) for role, heading in given.items()}
+        found = {role: matching_columns(headings, usual) for role, usual in ROLES.items()}
+        asked = {role: matching_columns(headings, [heading]) for role, heading in given.items()}
         if not all(asked.values()):
             continue
         # A column that was given one role has no other.
@@ -73,7 +73,7 @@ def find_header(
     return None
 
 
-def _matches(headings: list[str], wanted: Sequence[str]) -> list[int]:
+def matching_columns(headings: list[str], wanted: Sequence[str]) -> list[int]:
     exact = [c for c, heading in enumerate(headings) if [heading] == list(wanted)]
     keys = set(map(name_key, wanted))
     return exact or [c for c, heading in enumerate(headings) if name_key(heading) in keys]
@@ -122,7 +122,7 @@ class PlaceTable:
         return f"{self._file.path}, line {self._lines[row]}"
 
     def column_headed(self, heading: str, flag: str) -> int:
-        found = _matches(self.header.headings, [heading])
+        found = matching_columns(self.header.headings, [heading])
         if len(found) != 1:
             raise self._file.error(
                 self.header.line,

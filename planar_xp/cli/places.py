@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from itertools import chain
 from pathlib import Path
@@ -12,6 +12,7 @@ import click
 import numpy as np
 
 from ..errors import InputError
+from ..graph.arrivals import arriving, places
 from ..graph.graph import Graph
 from ..io.fields.rows import strings
 from ..io.options import DECIMAL_MARKS, Options
@@ -38,6 +39,10 @@ class Places:
     names: Numbers | None = None
     weights: dict[str, Floats] = field(default_factory=dict)
 
+    def unless_all(self) -> Ints | None:
+        """The vertices, or None for all in order, which some methods are quicker at."""
+        return None if np.array_equal(self.vertices, np.arange(self.graph.n)) else self.vertices
+
     def headings(self) -> Numbers:
         return labels_of(self.graph)[self.vertices] if self.names is None else self.names
 
@@ -51,6 +56,13 @@ class Places:
         if isinstance(chosen, slice):
             return list(map(label_cells, columns))
         return [np.where(chosen < 0, "", strings(label_cells(c))).tolist() for c in columns]
+
+    def fields(self, side: str, chosen: Ints) -> dict[str, Numbers]:
+        """Like `cells`, for a map: by heading, and masked for the place -1."""
+        columns = [labels_of(self.graph)[self.vertices[chosen]]]
+        columns += [] if self.names is None else [self.names[chosen]]
+        masked = (np.ma.MaskedArray(column, chosen < 0) for column in columns)
+        return dict(zip(self.header(side), masked, strict=True))
 
     def place_of(self, vertices: Ints, repeat: Ints | int = 0) -> Ints:
         """The first place at each vertex, or with `repeat` a later one; -1 for the vertex -1."""
@@ -77,9 +89,16 @@ class PlaceOptions:
         """Those of the flag, then those of the file; all vertices if neither is given.
 
         Weights are read only on request, from the columns named or else from the usual one.
+        Targets are the vertices at which paths to the places end.
         """
+        found = self._read(file, graph, weights)
+        if self.flag != "--target":
+            return found
+        return replace(found, vertices=indices(arriving(graph._topology, found.vertices)))
+
+    def _read(self, file: GraphFile, graph: Graph, weights: Sequence[str] | None) -> Places:
         if not self:
-            return Places(graph, indices(np.arange(graph.n)))
+            return Places(graph, indices(places(graph._topology)))
         direct = indices([v for text in self.values for v in self._given(file, graph, text)])
         if self.path is None:
             return Places(graph, direct)
@@ -104,7 +123,7 @@ class PlaceOptions:
     def _listed(
         self, file: GraphFile, graph: Graph, text: TextFile, weights: Sequence[str] | None
     ) -> Places:
-        line, first, rest = _first_line(text)
+        line, first, rest = first_line(text)
         if self.columns or find_vertex(graph, first) is None:
             if header := find_header(text, line, first, self.columns, f"{self.flag}-columns"):
                 table = PlaceTable(text, header, rest, self.decimal)
@@ -147,7 +166,7 @@ class PlaceOptions:
         return Places(graph, vertices, names, by_heading)
 
 
-def _first_line(text: TextFile) -> tuple[int, str, Iterator[Block]]:
+def first_line(text: TextFile) -> tuple[int, str, Iterator[Block]]:
     """The first line that is not blank, with its number, and the blocks after it."""
     blocks = text.blocks()
     for block in blocks:
@@ -159,7 +178,7 @@ def _first_line(text: TextFile) -> tuple[int, str, Iterator[Block]]:
     raise InputError(f"{text.path}: the file lists no ids")
 
 
-def _assignments(text: str) -> dict[str, str]:
+def assignments(text: str) -> dict[str, str]:
     pairs = [part.partition("=") for part in text.split(",")]
     values = {name.strip(): value.strip() for name, _, value in pairs}
     if len(values) < len(pairs) or not all(values.values()):
@@ -169,7 +188,7 @@ def _assignments(text: str) -> dict[str, str]:
 
 def _point(flag: str, text: str) -> Points:
     try:
-        values = _assignments(text)
+        values = assignments(text)
         (axes,) = (axes for axes in _AXES if set(axes) == set(values))
         point = np.array([[float(values[axis]) for axis in axes]])
     except ValueError:
@@ -182,7 +201,7 @@ def _point(flag: str, text: str) -> Points:
 
 
 def _roles(text: str) -> dict[str, str]:
-    columns = _assignments(text)
+    columns = assignments(text)
     if not set(columns) <= set(ROLES):
         raise ValueError(f"a role is one of {', '.join(ROLES)}")
     if sum(bool(set(roles) & set(columns)) for roles in POSITIONS) > 1:

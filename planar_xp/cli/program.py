@@ -17,6 +17,7 @@ from .demo import demo
 from .doctor import doctor
 from .draw import draw
 from .info import info
+from .loads import loads
 from .matrix import matrix
 from .nearest import nearest
 from .paths import paths
@@ -27,7 +28,7 @@ _FAILED, _INTERRUPTED, _BROKEN_PIPE = 1, 130, 141
 
 
 @click.group(
-    commands=[cut, demo, doctor, draw, info, matrix, nearest, paths, sums],
+    commands=[cut, demo, doctor, draw, info, loads, matrix, nearest, paths, sums],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name=_NAME, message="%(prog)s %(version)s")

@@ -5,10 +5,12 @@ import numpy as np
 
 from ..graph.arrays import to_numpy
 from ..io.fields.rows import strings
+from ..io.writers.vector_file import RESERVED_NAMES
 from ..paths.sums import distance_sums
 from . import options
+from .destination import Destination
 from .ids import cycles_in_ids
-from .output import label_cells, number_cells, open_output, require_csv_name, write_columns
+from .output import label_cells, number_cells, write_columns
 from .places import PlaceOptions, place_options
 
 
@@ -45,22 +47,22 @@ def sums(
     """Print a sum over the targets that each source reaches.
 
     A target at distance d adds its weight times the decay of d. The result is CSV with a row per
-    source, and a column per weight.
+    source, and a column per weight. OUT may also be a raster (.tif) or points (.geojson, .gpkg).
     """
-    require_csv_name(output)
+    out = Destination(output)
+    out.refuse_raster(bool(source), "has a sum for every cell; leave out --source")
     if decay == "linear" and limit is None:
         raise click.UsageError("--decay linear needs --limit.")
     if target_weight and target.path is None:
         raise click.UsageError("--target-weight needs --target-file.")
-    with open_output(output, inputs=[file.path, source.path, target.path]) as stream:
-        graph = file.read()
+    with out.open(file, source.path, target.path) as (stream, graph):
         sources, targets = source.read(file, graph), target.read(file, graph, target_weight)
         weights = targets.weights or {"sum": np.ones(len(targets.vertices))}
         with cycles_in_ids(graph):
             found = distance_sums(
                 graph,
-                sources.vertices if source else None,
-                targets.vertices if target else None,
+                sources.unless_all(),
+                targets.unless_all(),
                 weights=np.stack(list(weights.values()), axis=1),
                 decay=decay,
                 limit=limit,
@@ -68,6 +70,12 @@ def sums(
                 progress=options.show_progress(),
             )
         totals = to_numpy(found)
+        if out.is_map:
+            places = {} if out.is_raster else sources.fields("source", np.arange(len(totals)))
+            taken = {*places, *RESERVED_NAMES}
+            names = [f"sum_{name}" if name.lower() in taken else name for name in weights]
+            out.write_by_vertex(sources.vertices, places | dict(zip(names, totals.T, strict=True)))
+            return
         write_columns(
             stream,
             [*sources.header("source"), *label_cells(strings(list(weights)))],

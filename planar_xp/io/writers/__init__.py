@@ -1,0 +1,1 @@
+"""Results as files that a GIS opens in place."""
