@@ -10,7 +10,13 @@ import numpy as np
 from ..graph.graph import Graph
 from ..io.writers import geotiff, vector_file
 from ..io.writers.features import point_features
-from ..io.writers.target import Target, refuse_replacing_input, require_local, suffix_of
+from ..io.writers.target import (
+    Target,
+    refuse_replacing_input,
+    remove_outdated_sidecars,
+    require_local,
+    suffix_of,
+)
 from ..runtime.compiling import Ints, Numbers
 from .options import GraphFile
 from .output import open_output, require_csv_name, warn
@@ -48,6 +54,8 @@ class Destination:
                 if self._target.warning:
                     warn(self._target.warning)
             yield self._stream, graph
+        if self.is_map:
+            remove_outdated_sidecars(self._path)
 
     def write(self, features: vector_file.Features) -> None:
         assert self._target is not None

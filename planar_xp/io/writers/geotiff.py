@@ -1,10 +1,8 @@
 """`write_raster`: values by cell as a GeoTIFF on the grid of the input."""
 
-import os
 import shutil
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -20,8 +18,6 @@ from ..options import FilePath
 from .target import Target, checked_name, named_values, target_of, writing
 
 SUFFIXES = (".tif", ".tiff")
-# A GIS keeps statistics, overviews and masks in these, and would show them for the new cells.
-_SIDECARS = (".aux.xml", ".ovr", ".msk")
 _MOST_BANDS = 65535
 # Ctrl-C is heard between batches.
 _CELLS_PER_BATCH = 1 << 20
@@ -60,7 +56,7 @@ def require_libraries() -> Any:
 def checked_target(path: str, graph: Graph, crs: str | None) -> Target:
     if grid_of(graph._topology) is None or graph.n == 0:
         raise InputError(
-            f"{path}: a GeoTIFF needs a graph that was read from a raster; "
+            f"{path}: a GeoTIFF needs a graph of a raster; "
             "write points or lines to .geojson or .gpkg"
         )
     return target_of(path, graph, crs)
@@ -105,10 +101,6 @@ def write_bands(
                     tiff.write(part.astype(dtype).filled(nodata), band, window=window)
         memory.seek(0)
         shutil.copyfileobj(memory, stream)
-    if os.path.isfile(target.path):
-        for suffix in _SIDECARS:
-            with suppress(OSError):
-                os.unlink(target.path + suffix)
 
 
 def _cells(name: str, values: Numbers, no_arcs: Bools) -> Any:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO, NamedTuple
@@ -16,10 +15,13 @@ from ...graph.graph import Graph
 from ...graph.on_map import crs_of, grid_of, parsed_crs
 from ...runtime.atomic import atomic_write
 from ...runtime.compiling import Numbers
+from ...runtime.doubts import warn
 from ..options import FilePath, option
 
 # `read` lists the files of a graph under this key of its topology's cache.
 READ_FROM = "read from"
+# A GIS keeps statistics, overviews and masks in these, and would apply them to the new file.
+_SIDECARS = (".aux.xml", ".ovr", ".msk")
 _NOT_LOCAL = re.compile(r"[/\\]vsi\w+[/\\?]|[a-z][\w+.-]+://", re.IGNORECASE)
 
 
@@ -84,12 +86,19 @@ def target_of(path: str, graph: Graph, crs: str | None) -> Target:
 def writing(target: Target) -> Iterator[BinaryIO]:
     """GDAL never sees the user's path, so it can open no address and leave no file beside it."""
     if target.warning:
-        warnings.warn(target.warning, stacklevel=4)
+        warn(target.warning)
     try:
         with atomic_write(target.path) as stream:
             yield stream
     except OSError as error:
         raise InputError(f"{target.path}: cannot be written: {error.strerror or error}") from error
+    remove_outdated_sidecars(target.path)
+
+
+def remove_outdated_sidecars(path: str) -> None:
+    for suffix in _SIDECARS:
+        with suppress(OSError):
+            os.unlink(path + suffix)
 
 
 def named_values(values: Any, shapes: Collection[tuple[int, ...]], per: str) -> dict[str, Numbers]:
