@@ -146,13 +146,17 @@ def test_a_map_without_a_reference_system_gets_a_warning(run):
 def test_a_zone_is_one_place_with_its_own_id(run):
     Path("z.tntp").write_text(ZONES)
     Path("od.csv").write_text("o,d,trips\n2,1,5\n1,1,3\n2,3,2\n")
-    assert run("paths z.tntp --source 2")[1:] == ["1,1,2", "2,0,", "3,7,2"]
-    assert run("paths z.tntp --source 1")[1:] == ["1,0,", "2,inf,", "3,1,1"]
-    assert run("paths z.tntp --source 2 --target 1")[1:] == ["2,0,", "1,1,2"]
-    assert run("paths z.tntp --source 1 --target 1")[1:] == ["1,0,"]
-    assert run("matrix z.tntp") == ["source,1,2,3", "1,0,inf,1", "2,1,0,7", "3,inf,inf,0"]
-    assert run("sums z.tntp --decay count")[1:] == ["1,2", "2,3", "3,1"]
-    assert run("nearest z.tntp --target 1")[1:] == ["1,1,1,0", "2,1,1,1", "3,1,,inf"]
-    assert run("loads z.tntp --demand od.csv")[1:] == ["0,2,1,1,5", "1,1,3,1,0", "2,2,3,7,2"]
-    assert "capacity 1" in run("cut z.tntp --source 2 --target 1", warns=True)
-    assert "no vertex has the id" in run("paths z.tntp --source=-1", status=1)
+    assert run("paths z.tntp --zones --source 2")[1:] == ["1,1,2", "2,0,", "3,7,2"]
+    assert run("paths z.tntp --zones --source 1")[1:] == ["1,0,", "2,inf,", "3,1,1"]
+    assert run("paths z.tntp --zones --source 2 --target 1")[1:] == ["2,0,", "1,1,2"]
+    assert run("paths z.tntp --zones --source 1 --target 1")[1:] == ["1,0,"]
+    assert run("matrix z.tntp --zones") == ["source,1,2,3", "1,0,inf,1", "2,1,0,7", "3,inf,inf,0"]
+    assert run("sums z.tntp --zones --decay count")[1:] == ["1,2", "2,3", "3,1"]
+    assert run("nearest z.tntp --zones --target 1")[1:] == ["1,1,1,0", "2,1,1,1", "3,1,,inf"]
+    assert run("loads z.tntp --zones --demand od.csv")[1:] == [
+        "0,2,1,1,5",
+        "1,1,3,1,0",
+        "2,2,3,7,2",
+    ]
+    assert "capacity 1" in run("cut z.tntp --zones --source 2 --target 1", warns=True)
+    assert "no vertex has the id" in run("paths z.tntp --zones --source=-1", status=1)
