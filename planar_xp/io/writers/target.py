@@ -22,6 +22,7 @@ from ..options import FilePath, option
 READ_FROM = "read from"
 # A GIS keeps statistics, overviews and masks in these, and would apply them to the new file.
 _SIDECARS = (".aux.xml", ".ovr", ".msk")
+_CODE_OR_WKT = re.compile(r"EPSG:\d+$|[A-Z_]+(CS|CRS)\[")
 _NOT_LOCAL = re.compile(r"[/\\]vsi\w+[/\\?]|[a-z][\w+.-]+://", re.IGNORECASE)
 
 
@@ -78,8 +79,9 @@ def target_of(path: str, graph: Graph, crs: str | None) -> Target:
     if crs is None:
         unknown = "the graph has no coordinate reference system"
         return Target(path, None, f"{problem} {unknown}; set {option('crs')}")
-    parsed_crs(crs)
-    return Target(path, crs)
+    # GDAL would take other spellings for the name of a file or an address.
+    text = parsed_crs(crs).to_wkt()
+    return Target(path, crs if _CODE_OR_WKT.match(crs) else text)
 
 
 @contextmanager
