@@ -7,7 +7,16 @@ import numpy as np
 
 from ..errors import InputError
 from ..graph.graph import Graph
-from ..graph.on_map import WGS84, are_degrees, crs_of, extent, grid_of, is_geographic, reprojected
+from ..graph.on_map import (
+    WGS84,
+    are_degrees,
+    crs_of,
+    extent,
+    grid_of,
+    is_geographic,
+    is_on_earth,
+    reprojected,
+)
 from ..graph.snapping import Snapper
 from ..runtime.compiling import Bools, Floats, Ints
 from ..runtime.indexing import indices
@@ -54,8 +63,11 @@ def snapped(file: GraphFile, graph: Graph, points: Points) -> Ints:
 
 def _require_place_on_globe(file: GraphFile, graph: Graph, corners: Floats, where: str) -> None:
     """Without a reference system, flat positions that could be degrees are taken as such."""
-    grid, may_be_degrees = grid_of(graph._topology), bool(are_degrees(corners).all())
-    located = crs_of(graph._topology) is not None or (corners.shape[1] == 2 and may_be_degrees)
+    grid, crs = grid_of(graph._topology), crs_of(graph._topology)
+    if crs is None:
+        located = corners.shape[1] == 2 and bool(are_degrees(corners).all())
+    else:
+        located = is_geographic(crs) or is_on_earth(crs)
     if not located or (grid is not None and grid.transform is None):
         raise InputError(
             f"{where}: the coordinates of {file.path} are not degrees; set --crs if they are on a "

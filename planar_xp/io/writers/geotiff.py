@@ -59,7 +59,20 @@ def checked_target(path: str, graph: Graph, crs: str | None) -> Target:
             f"{path}: a GeoTIFF needs a graph of a raster; "
             "write points or lines to .geojson or .gpkg"
         )
-    return target_of(path, graph, crs)
+    target = target_of(path, graph, crs)
+    if target.crs is not None and not _fits_in_geotiff(target.crs):
+        lost = "GeoTIFF cannot hold the raster's reference system; assign it in your GIS"
+        return Target(path, None, f"{path}: {lost}")
+    return target
+
+
+def _fits_in_geotiff(crs: str) -> bool:
+    """GDAL would put some, such as a rotated pole, in a second file without a word."""
+    rasterio = require_libraries()
+    with rasterio.MemoryFile() as trial:
+        trial.open("GTiff", 1, 1, 1, crs, rasterio.Affine.scale(2), "uint8").close()
+        with rasterio.MemoryFile(trial.read()) as alone, alone.open() as tiff:
+            return bool(tiff.crs)
 
 
 def write_bands(

@@ -72,7 +72,7 @@ def target_of(path: str, graph: Graph, crs: str | None) -> Target:
             f"crs: the graph's positions are in {parsed_crs(own).name!r}, and are not converted; "
             "leave crs= out, or give it to read if the file is wrong"
         )
-    problem = f"{path}: a GIS cannot put it in place, since"
+    problem = f"{path}: a GIS may not put it in place, since"
     if grid is not None and grid.transform is None:
         needs = f"a GeoTIFF or a world file, and {option('crs')} if that has none"
         return Target(path, None, f"{problem} the raster is on no map; that needs {needs}")

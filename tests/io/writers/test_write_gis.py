@@ -201,6 +201,12 @@ def test_what_is_refused_leaves_no_file(write, message):
     assert os.listdir() == []
 
 
+def test_a_system_that_geotiff_cannot_hold_is_not_lost_in_silence():
+    rotated_pole = "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +lon_0=10 +datum=WGS84"
+    with pytest.warns(UserWarning, match="cannot hold"):
+        px.write_raster("x.tif", raster(rotated_pole), np.ones(12))
+
+
 def test_the_input_is_not_replaced():
     g = raster()
     Path("in.tif").write_text("kept")
