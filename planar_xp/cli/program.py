@@ -18,6 +18,7 @@ from .demo import demo
 from .doctor import doctor
 from .draw import draw
 from .info import info
+from .loads import loads
 from .matrix import matrix
 from .nearest import nearest
 from .paths import paths
@@ -49,7 +50,7 @@ def _shortage(error: MemoryError) -> str:
     return f"too large for this command, which ran out of memory. {error}".strip()
 
 
-_COMMANDS = cut, demo, doctor, draw, info, matrix, nearest, paths, sums
+_COMMANDS = cut, demo, doctor, draw, info, loads, matrix, nearest, paths, sums
 
 
 @click.group(
