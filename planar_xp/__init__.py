@@ -24,6 +24,7 @@ from .flows.max_flow import MaxFlow, max_flow
 from .graph import generators
 from .graph.arrays import to_numpy
 from .graph.graph import Graph
+from .io.lines.frames import from_geodataframe
 from .io.reading import read
 from .io.writers.features import write_lines, write_points
 from .io.writers.geotiff import write_raster
@@ -75,6 +76,7 @@ __all__ = [
     "embed",
     "feasible_flow",
     "feasible_prices",
+    "from_geodataframe",
     "generators",
     "is_planar",
     "lazy_distances",

@@ -21,12 +21,6 @@ FILES = {
 _SIDES = dict(zip(FILES, (121, 116, 749, 224, 877), strict=True))
 
 
-def _tntp(path: Path) -> px.Graph:
-    """With free-flow times as lengths, and zones as plain vertices."""
-    tail, head, time = np.loadtxt(path, comments=("<", "~"), usecols=(0, 1, 4), unpack=True)
-    return px.Graph(tail.astype(int) - 1, head.astype(int) - 1, time)
-
-
 def slope_costs(height: np.ndarray) -> np.ndarray:
     """Costs that grow with the slope of 30 m cells."""
     return 1 + 10 * np.hypot(*np.gradient(height.astype(float), 30))
@@ -40,7 +34,9 @@ def _read(case: str, path: Path) -> px.Graph:
     if case == "highways":
         with np.load(path) as arrays:
             return px.Graph(arrays["tail"], arrays["head"], arrays["km"], n=len(arrays["lonlat"]))
-    return px.read(path) if case == "mesh" else _tntp(path)
+    if case == "mesh":
+        return px.read(path)
+    return px.read(path, weight="free_flow_time", zones=False, coords=False)
 
 
 def _stand_in(case: str, side: int) -> px.Graph:

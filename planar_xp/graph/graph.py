@@ -142,12 +142,21 @@ class Graph:
         except (KeyError, TypeError):
             raise InputError(f"label: no vertex is labelled {label!r}") from None
 
-    def snap(self, points: ArrayLike) -> Any:
+    def snap(self, points: ArrayLike, *, on_map: bool = False, crs: str | None = None) -> Any:
         """The nearest vertex to each point, among those that an open arc leaves or enters.
 
         One point gives an int, and rows of points give an array. Points are in the frame of
         `coords`, in which nearness is measured along a straight line. Points (x, y) ignore the z
-        of three-dimensional `coords`.
+        of three-dimensional `coords`. On a graph that is known to be in degrees, nearness is
+        measured on the ground.
+
+        Parameters
+        ----------
+        on_map : bool
+            Points are on the map of the graph's file. That differs from the frame of `coords`
+            only for a raster, whose `coords` start at its first cell.
+        crs : str, optional
+            Points are in this reference system, such as "EPSG:4326", x or longitude first.
 
         Examples
         --------
@@ -155,7 +164,7 @@ class Graph:
         >>> g.snap((28, 4)), g.snap([(0, 25), (60, 5)])
         (1, array([3, 5]))
         """
-        return snapping.nearest_vertices(self._lengths, points, warn=True)
+        return snapping.nearest_vertices(self._lengths, points, warn=True, on_map=on_map, crs=crs)
 
     @classmethod
     def undirected(

@@ -1,8 +1,5 @@
 """Cells that probably stand for "nothing here", though nobody has said so."""
 
-import inspect
-import warnings
-
 import numpy as np
 
 from ..runtime.compiling import Bools, Numbers
@@ -42,11 +39,3 @@ def _looks_void(extreme: float, values: Numbers) -> bool:
         return False
     gap = min(abs(extreme - float(end)) for end in (np.min(others), np.max(others)))
     return gap > (_LEAST_GAP if extreme in _USUAL_VOIDS else 0.99 * abs(extreme))
-
-
-def warn_caller(message: str) -> None:
-    """Warn at the line that called into this package, however deep the cause was found."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("planar_xp."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)

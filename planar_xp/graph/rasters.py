@@ -10,13 +10,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..runtime.compiling import Bools, Floats, Ints
+from ..runtime.doubts import warn
 from ..runtime.memory import require_memory
 from . import checks
 from .arrays import Origin, cupy_origin_of, host_scalar, to_numpy
 from .georeference import Georeference, Grid
 from .lengths import Lengths, tolerance_of
 from .raster_costs import COSTS, RasterCost, function_lengths, named_lengths
-from .raster_doubts import doubt_about, warn_caller
+from .raster_doubts import doubt_about
 from .raster_steps import Runs, list_arcs, possible_steps, steps_of
 from .topology import Adjacency, Topology
 
@@ -113,7 +114,7 @@ def raster_lengths(
         length = named_lengths(cost, value, steps, arcs, source.runs)
         dtype, origin = value.dtype, None
     if doubt := doubt_about(cells, present, cost == "mean", source.scale, source.offset):
-        warn_caller(f"{source.name}: {doubt}")
+        warn(f"{source.name}: {doubt}")
     topology = Topology(n, arcs.tail, arcs.head, coords, georeference=place)
     lengths = Lengths(topology, length, tolerance_of(dtype))
     if first_out is not None:

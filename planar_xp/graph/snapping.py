@@ -4,13 +4,13 @@ Nearness is measured along straight lines in some space: that of `coords`, that 
 positions in degrees and points of another reference system, the three dimensions round the globe.
 """
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..runtime import doubts
 from ..runtime.compiling import Bools, Floats, Ints, in_place
 from ..runtime.memory import require_memory
 from . import checks, on_map
@@ -147,10 +147,9 @@ def nearest_vertices(
             else "points must be in the frame of g.coords, which for a raster starts at its first "
             "cell, unless on_map= or crs= is set"
         )
-        warnings.warn(
+        doubts.warn(
             f"points: {rows[far][0].tolist()} is farther from the graph than that is wide; "
-            + advice,
-            stacklevel=3,
+            + advice
         )
     return int(found.vertices[0]) if given.ndim == 1 else found.vertices
 

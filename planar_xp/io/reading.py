@@ -1,7 +1,6 @@
 """`read`, and the table of formats."""
 
 import os
-import warnings
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Literal
@@ -12,6 +11,7 @@ from ..graph.georeference import Georeference
 from ..graph.graph import Graph
 from ..graph.raster_costs import RasterCost
 from ..graph.rasters import CellSize
+from ..runtime import doubts
 from ..runtime.memory import naming_shortage
 from ..runtime.monitor import Monitor, Progress
 from .binary import holds_shapefile
@@ -24,6 +24,7 @@ from .networks.scipy_npz import holds_sparse_matrix
 from .options import Column, FilePath, Options, checked_path, option
 from .rasters import formats as rasters
 from .tables import formats as tables
+from .writers.target import READ_FROM
 
 FORMATS = networks.FORMATS | tables.FORMATS | lines.FORMATS | meshes.FORMATS | rasters.FORMATS
 # Where the name says no more than this, the file's first bytes may know better.
@@ -56,29 +57,34 @@ def read(
     crs: str | None = None,
     progress: Progress = None,
 ) -> Graph:
-    """The graph in a file, which may be gzipped. `labels` holds the file's own ids.
+    """The graph in a file, which may be compressed. `labels` holds the file's own ids.
 
-    An option that is left out follows the file. Where the file is ambiguous, the error names
-    the option to set.
+    An option that is left out follows the file. Where the file is ambiguous, a warning or an
+    error names the option to set. "Tables" below are CSV and Parquet, and "lines" are GeoPackage,
+    shapefile and GeoJSON.
 
     Parameters
     ----------
     format : str, optional
-        "dimacs", "matrix-market", "csv", "metis", "graphml", "off", "obj", or the rasters
-        "tiff", "png", "npy" and "npz". By default the suffix decides.
+        By default the suffix decides. Graphs are "dimacs", "matrix-market", "scipy", "metis",
+        "tntp" and "graphml"; tables "csv" and "parquet"; lines "geopackage", "shapefile" and
+        "geojson"; meshes "off", "obj", "ply", "stl" and "glb"; and rasters "tiff", "png", "asc",
+        "hgt", "npy" and "npz".
     encoding : str, optional
         For text that has no byte-order mark and is not UTF-8.
     directed : bool, optional
-        False adds the reverse of every arc. True ignores the directions in CSV and GraphML.
+        False adds the reverse of every arc. True ignores the directions that tables, lines and
+        GraphML state.
     coords : path or False, optional
-        The .co file of DIMACS or the node table of a CSV file, by default the one beside the
-        graph. False reads none.
+        The .co file of DIMACS, or the nodes of a table or of TNTP; by default the file beside
+        the graph. False reads none.
     columns : pair of str or int, optional
-        CSV: the columns of the tail and the head, by name or by number from 1.
+        Tables: the columns of the tail and the head, by name or by number from 1.
     weight : str, int or False, optional
-        CSV, GraphML: the column or attribute of the length. False gives every arc length 1.
+        Tables, lines, TNTP, GraphML: the column or attribute of the length. False gives every
+        arc length 1, and "geometry" measures lines.
     ids : {"integer", "text"}, optional
-        CSV, GraphML: whether 7 and 007 are one vertex or two.
+        Tables, GraphML: whether 7 and 007 are one vertex or two.
     header : bool, optional
         CSV: whether the first row names the columns.
     skip_rows : int, optional
@@ -90,11 +96,12 @@ def read(
     cost : {"surface", "mean", "energy"} or callable, optional
         Rasters: as in `Graph.from_raster`, and "surface" by default.
     cell_size : float or (float, float), optional
-        Rasters: a cell's side, or its width and height. By default a GeoTIFF's own, else 1.
+        Rasters: a cell's side, or its width and height. By default the file's own, else 1.
     nodata : float, optional
         Rasters: cells with this value get no arcs, like those that the file marks.
     layer : str or int, optional
         Rasters: the name of an array in a .npz file, or the number of a band, from 1.
+        Lines: a layer's name or number.
     connectivity : {4, 8, 16}, optional
         Rasters: the neighbours of a cell, as in `Graph.from_raster`, and 4 by default.
     merge : bool, optional
@@ -161,6 +168,7 @@ def read(
             graph = FORMATS[format].read(file, options, monitor)
     if crs is not None and graph._topology.georeference is None:
         graph._topology.georeference = Georeference(crs)
+    graph._topology.cache[READ_FROM] = [os.path.abspath(file)]
     return graph
 
 
@@ -174,7 +182,7 @@ def format_of(path: Path) -> str:
 
 def _named_format(path: Path) -> str | None:
     members = zipped_names(path)
-    if holds_shapefile(members) and "shapefile" in FORMATS:
+    if holds_shapefile(members):
         return "shapefile"
     if len(members) > 1:
         raise not_one_file(path, members)
@@ -182,7 +190,8 @@ def _named_format(path: Path) -> str | None:
         for format, entry in FORMATS.items():
             if name.lower().endswith(entry.suffixes):
                 return format
-    return None
+    # KONECT's files have no suffix, but a prefix.
+    return "csv" if plain_name(path).startswith("out.") else None
 
 
 def _settled_format(
@@ -203,9 +212,8 @@ def _settled_format(
         return named
     if not is_forced and set(options.given()) <= set(FORMATS[declared].options):
         return declared
-    warnings.warn(
+    doubts.warn(
         f"{path}: the file says that it is {declared}, but the options have it read as {named}; "
-        f"leave them out, or set {option('format')} to {declared}",
-        stacklevel=3,  # The caller of `read`.
+        f"leave them out, or set {option('format')} to {declared}"
     )
     return named

@@ -6,11 +6,6 @@ import pytest
 
 import planar_xp as px
 from planar_xp.graph.georeference import Georeference, Grid
-from planar_xp.graph.snapping import nearest_vertices
-
-
-def snap(g, points, **frame):
-    return nearest_vertices(g._lengths, points, warn=True, **frame)
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:4258", "EPSG:3857", "EPSG:4087"])
@@ -21,19 +16,19 @@ def test_the_nearest_vertex_on_the_ground(crs):
     g._topology.georeference = Georeference(crs)
     geod = pyproj.Geod(ellps="WGS84")
     nearest = [geod.inv(*np.tile(p, (60, 1)).T, *vertices.T)[2].argmin() for p in points]
-    assert snap(g, points, crs="EPSG:4326").tolist() == nearest
+    assert g.snap(points, crs="EPSG:4326").tolist() == nearest
     if pyproj.CRS(crs).is_geographic:
         assert g.snap(points).tolist() == nearest
     with pytest.raises(px.InputError, match="not on the globe"):
-        snap(g, (75, 110), crs="EPSG:4326")
+        g.snap((75, 110), crs="EPSG:4326")
 
 
 def test_a_raster_keeps_its_frame_unless_asked():
     g = px.Graph.from_raster([[1, 1, np.nan], [1, 1, 1]], cell_size=30)
     with pytest.raises(px.InputError, match="no place on a map"):
-        snap(g, (9, 47), crs="EPSG:4326")
+        g.snap((9, 47), crs="EPSG:4326")
     g._topology.georeference = Georeference("EPSG:32632", Grid(2, 3, (30, 0, 5e5, 0, -30, 52e5)))
     points = np.array([(31, -29), (88, -25), (-5, -50)]) + np.array([5e5, 52e5])
     degrees = pyproj.Transformer.from_crs(32632, 4326, always_xy=True).transform(*points.T)
-    assert g.snap((28, 4)) == 1 and snap(g, points, on_map=True).tolist() == [1, 5, 3]
-    assert snap(g, np.transpose(degrees), crs="EPSG:4326").tolist() == [1, 5, 3]
+    assert g.snap((28, 4)) == 1 and g.snap(points, on_map=True).tolist() == [1, 5, 3]
+    assert g.snap(np.transpose(degrees), crs="EPSG:4326").tolist() == [1, 5, 3]

@@ -1,22 +1,15 @@
 """The columns that belong to lines, and messages about them."""
 
-import sys
-import warnings
 from collections.abc import Callable, Sequence
-from types import FrameType
 
 from ...errors import InputError
+from ...runtime import doubts
 from ...runtime.compiling import Ints, Numbers
 from ..tables.records import Records
 
 
 def warn(source: object, problem: str) -> None:
-    """A warning that points at the first caller outside this package."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith("planar_xp."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(f"{source}: {problem}", stacklevel=level)
+    doubts.warn(f"{source}: {problem}")
 
 
 class LineRecords(Records):
@@ -30,6 +23,3 @@ class LineRecords(Records):
 
     def error(self, record: int, problem: str) -> InputError:
         return super().error(int(self._record[record]), problem)
-
-    def warn(self, problem: str) -> None:
-        warn(self.source, problem)

@@ -26,6 +26,7 @@ from ...runtime.extras import import_extra
 from ...runtime.memory import require_memory
 from ...runtime.monitor import Monitor
 from ..binary import open_seekable
+from ..fields.numbers import MAX_COORDINATE
 from ..options import Options
 from ..rasters.raster import decoding
 from .mesh import labelled_mesh
@@ -36,7 +37,6 @@ Mesh: TypeAlias = tuple[Floats, Polygons]
 _MEMORY_PER_BYTE = 30
 _BYTES_PER_CORNER = 120
 _TRIANGLES, _STRIP = 4, 5
-MAX_COORDINATE = 1e150
 _HARMLESS_EXTENSIONS = re.compile("material|texture|light|xmp|quantization")
 
 

@@ -1,21 +1,21 @@
 """Meshes in OFF and Wavefront OBJ, with their vertices numbered as in the file."""
 
 import re
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...graph.checks import MAX_ARCS, MAX_VERTICES
-from ...graph.graph import Graph, mesh_graph
-from ...graph.meshes import Polygons, count_unjoined_copies
-from ...runtime.compiling import Bools, Floats, Ints
+from ...graph.graph import Graph
+from ...graph.meshes import Polygons
+from ...runtime.compiling import Bools, Ints
 from ...runtime.indexing import indices, offsets
 from ..fields.numbered import exactly, vertex_count
 from ..fields.numbers import header_count, integers, joined, points
 from ..fields.rows import Fields, Rows, first_row, word_rows
 from ..options import Options
 from ..text import LONGEST_LINE, Block, TextFile
+from .mesh import labelled_mesh
 
 _OBJ_WITHOUT_EDGES = frozenset(
     {"vt", "vn", "vp", "p", "g", "o", "s", "mg", "mtllib", "usemtl", "maplib", "usemap", "lod"}
@@ -40,7 +40,9 @@ def read_off(file: TextFile, options: Options) -> Graph:
         corners.append(integers(face_rows.runs(1, size), "a vertex", 0, n - 1))
         sizes.append(size)
     polygons = Polygons(indices(joined(corners)), indices(joined(sizes)))
-    return _mesh(file, options, joined(positions).reshape(-1, 3), polygons, first_label=0)
+    return labelled_mesh(
+        file.path, options, joined(positions).reshape(-1, 3), polygons, first_label=0
+    )
 
 
 def read_obj(file: TextFile, options: Options) -> Graph:
@@ -69,7 +71,7 @@ def read_obj(file: TextFile, options: Options) -> Graph:
     if n == 0:
         raise file.error(file.last_line, "the file ends before any line 'v X Y Z'")
     polygons = _with_segments(indices(joined(corners)), indices(joined(sizes)), joined(closed))
-    return _mesh(file, options, joined(positions), polygons, first_label=1)
+    return labelled_mesh(file.path, options, joined(positions), polygons, first_label=1)
 
 
 def _without_keyword(blocks: Iterator[Block]) -> Iterator[Block]:
@@ -118,21 +120,3 @@ def _with_segments(corners: Ints, sizes: Ints, closed: Bools) -> Polygons:
     return Polygons(
         np.append(corners[in_face], segments), np.append(sizes[closed], np.full(len(segments), 2))
     )
-
-
-def _mesh(
-    file: TextFile, options: Options, positions: Floats, polygons: Polygons, first_label: int
-) -> Graph:
-    graph = mesh_graph(Graph, positions, polygons, bool(options.merge), bool(options.shortcuts))
-    topology = graph._topology
-    topology.labels = first_label + np.arange(graph.n)
-    if options.merge is None and (
-        copies := count_unjoined_copies(positions, topology.tail, topology.head, graph.length)
-    ):
-        warnings.warn(
-            f"{file.path}: {copies} vertices repeat the position of another, and no path crosses "
-            f"such a seam; join them with merge=True (--merge), or keep them apart with "
-            f"merge=False (--no-merge)",
-            stacklevel=5,  # The caller of `read`.
-        )
-    return graph

@@ -5,8 +5,8 @@ from .dimacs import read_dimacs
 from .graphml import read_graphml
 from .matrix_market import read_matrix_market
 from .metis import read_metis
-from .tntp import read_tntp
 from .scipy_npz import read_scipy_npz
+from .tntp import read_tntp
 
 FORMATS = {
     "dimacs": text_format(read_dimacs, ".gr", "directed coords crs"),

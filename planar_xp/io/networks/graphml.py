@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import numpy as np
 from ...errors import InputError, abridged
 from ...graph.georeference import Georeference
 from ...graph.graph import Graph
+from ...runtime import doubts
 from ...runtime.compiling import Floats, Ints, Numbers
 from ...runtime.monitor import Monitor
 from ..fields.ids import PLAIN_INTEGERS, IdColumns
@@ -45,7 +45,7 @@ def read_graphml(path: Path, options: Options, monitor: Monitor) -> Graph:
 
 
 def _warn(document: Document, message: str) -> None:
-    warnings.warn(f"{document.path}: {message}", stacklevel=5)  # The caller of `read`.
+    doubts.warn(f"{document.path}: {message}")
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -4,7 +4,6 @@ Trips start and end in zones, and may not pass through one. No single vertex can
 therefore keeps only the links that leave it, and those that enter it go to a second vertex.
 """
 
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -18,12 +17,14 @@ from ...graph.checks import EXACT_LIMIT, MAX_ARCS
 from ...graph.graph import Graph
 from ...runtime.compiling import Floats, Ints
 from ...runtime.doubts import warn
+from ..compression import beside
 from ..fields.names import name_key
 from ..fields.numbered import exactly, vertex_count
 from ..fields.numbers import header_count, integers, joined, lengths, points
 from ..fields.rows import Rows, first_row, word_rows
 from ..options import Options, checked_path, option
 from ..text import Block, TextFile, open_text, shown
+from .sizes import require_graph_memory
 
 _USUAL_COLUMNS = [
     *("init_node", "term_node", "capacity", "length", "free_flow_time"),
@@ -47,11 +48,13 @@ def read_tntp(file: TextFile, options: Options) -> Graph:
             f"{file.path}: has no <{max(missing)}>; a network's file ends in _net.tntp"
         )
     n, links = vertex_count(header.values["NUMBER OF NODES"], 0), header.values["NUMBER OF LINKS"]
+    m = header_count(links, 0, "links", MAX_ARCS)
+    require_graph_memory(file.path, n, m)
     column = _length_column(file, header.comment, options)
     width = 2 if column is None else max(column + 1, 2)
     parts: tuple[list[Ints], list[Ints], list[Floats]] = [], [], []
     records = word_rows(file, blocks, "~.*|;")
-    for rows in exactly(header_count(links, 0, "links", MAX_ARCS), "links", links, records):
+    for rows in exactly(m, "links", links, records):
         rows.refuse(rows.width < width, f"expected at least {width} fields")
         parts[0].append(_ids(rows, 0))
         parts[1].append(_ids(rows, 1))
@@ -161,9 +164,7 @@ def _positions(file: TextFile, labels: Ints, options: Options) -> Floats | None:
         return _nodes(checked_path("coords", options.coords), file, labels, options)
     stem = re.sub(r"(?i)net\.tntp.*", "", file.path.name)
     words = ("node", "Node", "nodes", "Nodes") if stem != file.path.name else ()
-    path = next(
-        filter(os.path.isfile, (file.path.with_name(f"{stem}{w}.tntp") for w in words)), None
-    )
+    path = next(filter(None, (beside(file.path, f"{stem}{word}.tntp") for word in words)), None)
     try:
         return None if path is None else _nodes(path, file, labels, options)
     except InputError as error:

@@ -12,9 +12,9 @@ import numpy as np
 from ...errors import InputError, PlanarXPError
 from ...graph.checks import MAX_VERTICES
 from ...graph.graph import Graph
-from ...graph.raster_doubts import warn_caller
 from ...graph.rasters import Source, raster_lengths
 from ...runtime.compiling import Bools, Numbers
+from ...runtime.doubts import warn
 from ...runtime.memory import require_memory
 from ..options import Options, option
 from .measuring import Statements, measure
@@ -106,5 +106,5 @@ def raster_graph(path: Path, raster: Raster, options: Options) -> Graph:
         raise InputError(f"{path}: {error}") from None
     graph._topology.labels = np.arange(graph.n)
     if doubts := [*raster.doubts, *measured.doubts]:
-        warn_caller(f"{path}: {'. Also, '.join(doubts)}")
+        warn(f"{path}: {'. Also, '.join(doubts)}")
     return graph

@@ -6,9 +6,8 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from ...runtime.memory import require_memory
-from ..text import explaining_read_errors
+from ..compression import explaining_read_errors, without_compression
 
-_PACKED = (".gz", ".bz2", ".xz", ".zip")
 _WORLD_FILES = {"GTiff": (".tfw", ".tifw", ".tiffw", ".wld"), "PNG": (".pgw", ".pngw", ".wld")}
 _LONGEST_TEXT = 1 << 26
 # The parts of an .aux.xml file that matter here. None of them can name another file.
@@ -26,7 +25,7 @@ class Sidecars(NamedTuple):
 
 
 def sidecars_of(path: Path, driver: str) -> Sidecars:
-    unpacked = path.with_suffix("") if path.suffix.lower() in _PACKED else path
+    unpacked = path.parent / without_compression(path.name)
     names, stems = [str(path), str(unpacked)], [os.path.splitext(unpacked)[0]]
     return Sidecars(
         _first_of(stems, _WORLD_FILES.get(driver, ()), _LONGEST_TEXT),

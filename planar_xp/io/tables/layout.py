@@ -1,9 +1,9 @@
 """Which columns of an edge list hold what."""
 
-import warnings
 from dataclasses import dataclass
 
 from ...errors import InputError
+from ...runtime import doubts
 from ..fields.names import name_key
 from ..fields.rows import BLANKS
 from ..options import Options, option
@@ -81,10 +81,9 @@ def _lacks_heading_of_row_names(
     if table.delimiter == BLANKS and header.text.startswith(" ") and firsts == count[:-1]:
         return True  # pandas, whose empty heading is lost among the blanks
     if has_length and table.delimiter != "," and len(firsts) > 1 and firsts == count[1:]:
-        warnings.warn(
+        doubts.warn(
             f"{file.path}: the header is one name short, so the first column is read as R's row "
-            f"numbers; if it is not, set skip_rows= (--skip-rows) and {option('columns')}",
-            stacklevel=2,
+            f"numbers; if it is not, set skip_rows= (--skip-rows) and {option('columns')}"
         )
         return True
     return False

@@ -1,6 +1,5 @@
 """The table of nodes that goes with an edge list, as in GMNS: an id and a position per row."""
 
-import os
 import re
 from itertools import chain
 from pathlib import Path
@@ -10,6 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...runtime.compiling import Floats, Ints, Numbers
 from ...runtime.monitor import Monitor
+from ..compression import beside, without_compression
 from ..fields.ids import IdColumns
 from ..fields.names import name_key
 from ..fields.numbers import MAX_COORDINATE, coordinates
@@ -26,8 +26,7 @@ _COLUMN_NAMES = (
     ("ycoord", "y", "lat", "latitude"),
 )
 _EXPECTED = "the columns node_id, x_coord and y_coord"
-_PACKED = (".gz", ".bz2", ".xz", ".zip")
-_GMNS_NAME = re.compile(rf"(?i)(.*)link(s?\.\w+?)(?:{'|'.join(map(re.escape, _PACKED))})?")
+_GMNS_NAME = re.compile(r"(?i)(.*)link(s?\.\w+)")
 _HEADER_WITHIN_LINES = 20
 
 
@@ -54,15 +53,11 @@ def node_positions(
 
 
 def _beside(path: Path, names: list[str]) -> Path | None:
-    match = _GMNS_NAME.fullmatch(path.name)
+    match = _GMNS_NAME.fullmatch(without_compression(path.name))
     if match is None or "fromnodeid" not in map(name_key, names):
         return None
-    siblings = (
-        path.with_name(match[1] + word + match[2] + packed)
-        for word in ("node", "Node", "NODE")
-        for packed in ("", *_PACKED)
-    )
-    return next(filter(os.path.isfile, siblings), None)
+    siblings = (beside(path, match[1] + word + match[2]) for word in ("node", "Node", "NODE"))
+    return next(filter(None, siblings), None)
 
 
 def _id_x_y(names: list[str]) -> list[int] | None:

@@ -1,11 +1,11 @@
 """Named columns of any source: a text file, Parquet, or a layer of a GIS."""
 
-import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ...errors import InputError
+from ...runtime import doubts
 from ...runtime.compiling import Floats, Ints, Numbers
 from ..fields.names import name_key
 from ..text import shown
@@ -36,7 +36,7 @@ class Records:
         return InputError(f"{self.source}, record {record + 1}: {problem}")
 
     def warn(self, problem: str) -> None:
-        warnings.warn(f"{self.source}: {problem}", stacklevel=2)
+        doubts.warn(f"{self.source}: {problem}")
 
     def words(self, c: int) -> tuple[list[str], Ints]:
         """The spellings in a column, with "" for a missing value, and which one each record has."""

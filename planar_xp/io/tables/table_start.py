@@ -1,7 +1,6 @@
 """Where an edge list starts, and what separates its fields, as its first lines show."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -175,10 +174,9 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
         if all("." in field for fields in below for field in fields):
             return True
         if len(below) > 1 and table.delimiter == "," and all("." in row[-1] for row in below):
-            warnings.warn(
+            doubts.warn(
                 f"{file.path}: {shown(first.text)} is read as an edge, but may be pandas' column "
-                "numbers; set header=True (--header) or header=False (--no-header)",
-                stacklevel=2,
+                "numbers; set header=True (--header) or header=False (--no-header)"
             )
     if any(numeric):
         # A column may be headed by a year: then the rest of its row is unlike the rows below.

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import sparse
 
 import planar_xp as px
 
@@ -158,12 +157,10 @@ def test_what_is_no_raster_is_refused():
     np.save("objects.npy", np.array([[None]]))
     np.savez("objects.npz", np.array([[None]]))
     np.save("cube.npy", np.zeros((2, 2, 2)))
-    sparse.save_npz("sparse.npz", sparse.eye_array(2, format="csr"))
     for name, message in [
         ("objects.npy", "real numbers"),
         ("objects.npz", "real numbers"),
         ("cube.npy", "two dimensions"),
-        ("sparse.npz", "from_scipy"),
         ("absent.tif", "cannot be read"),
     ]:
         with pytest.raises(px.InputError, match=message):
