@@ -89,7 +89,7 @@ def _as_number(value: Any) -> Any:
                 return kind(value)
     elif isinstance(value, Number) or getattr(value, "ndim", None) == 0:
         with suppress(TypeError, ValueError, OverflowError):
-            return value.item() if hasattr(value, "item") else float(value)  # type: ignore[arg-type]
+            return value.item() if hasattr(value, "item") else float(value)
     return None
 
 

@@ -67,7 +67,7 @@ def _plain(name: str, at: int, value: Any) -> Any:
     if is_missing:
         raise InputError(f"{name}[{at}] is {value}, which cannot be an id")
     if isinstance(value, float | np.floating) and float(value).is_integer():
-        if abs(value) >= 2.0 ** (np.finfo(type(value)).nmant + 1):
+        if abs(float(value)) >= 2.0 ** (np.finfo(np.asarray(value).dtype).nmant + 1):
             raise InputError(
                 f"{name}[{at}] is the float {value}, which may be rounded; "
                 "load such ids as integers or as text"

@@ -54,7 +54,7 @@ class Ruler:
         values, drawn, measured = values[known], drawn[known], measured[known]
         from_drawn = np.median(np.abs(values - drawn) / drawn)
         if self.ground.in_degrees:
-            is_degrees = from_drawn < _ROUNDING
+            is_degrees = bool(from_drawn < _ROUNDING)
         else:
             # The column may be older than the projection. Hours can have the same ratio to metres.
             metres, (least, most) = measured * self.ground.metres_per_unit, _METRES_IN_A_DEGREE
@@ -68,7 +68,7 @@ class Ruler:
         return None
 
     def _of_record(self, lengths: Floats) -> Floats:
-        return np.bincount(self._record, lengths)[self._record]
+        return np.bincount(self._record, lengths).astype(float)[self._record]
 
 
 def _sums(steps: Floats, shapes: Shapes) -> Floats:

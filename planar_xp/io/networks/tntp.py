@@ -59,7 +59,7 @@ def read_tntp(file: TextFile, options: Options) -> Graph:
         parts[0].append(_ids(rows, 0))
         parts[1].append(_ids(rows, 1))
         parts[2].append(np.ones(len(rows)) if column is None else lengths(rows.column(column)))
-    tail, head, length = map(joined, parts)
+    tail, head, length = joined(parts[0]), joined(parts[1]), joined(parts[2])
     labels = _labels(file, n, np.r_[tail, head])
     tail, head = np.searchsorted(labels, tail), np.searchsorted(labels, head)
     if options.directed is False:

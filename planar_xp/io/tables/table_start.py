@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from ...runtime import doubts
 from ..fields.names import name_key, usual_ends
 from ..fields.rows import BLANKS, split_line
 from ..options import Options, option
