@@ -1,5 +1,6 @@
 """`solve` and the LinearSolver class: nested dissection over (+,×)."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..graph.topology import Topology
 from ..runtime.compiling import Floats
 from ..runtime.indexing import indices
 from ..runtime.monitor import Monitor, Progress
+from .residuals import identity_minus_scaled, product_and_size
 
 _BACKWARD_ERROR = 1e-13
 _MOST_REFINEMENTS = 6
@@ -52,6 +54,25 @@ def _canonical(matrix: Any) -> Any:
     result.sum_duplicates()
     if not np.isfinite(result.data).all():
         raise InputError("matrix must be finite")
+    return result
+
+
+def _same_pattern(a: Any, b: Any) -> bool:
+    return np.array_equal(a.indptr, b.indptr) and np.array_equal(a.indices, b.indices)
+
+
+def _on_indices_of(known: Any, matrix: Any) -> Any:
+    """`_canonical` for a CSR matrix of floats that is laid out like `known`; else None."""
+    from scipy import sparse
+
+    if not (sparse.issparse(matrix) and matrix.format == "csr" and matrix.dtype == np.float64):
+        return None
+    if (matrix.shape, matrix.data.shape) != (known.shape, known.data.shape):
+        return None
+    if not _same_pattern(matrix, known):
+        return None
+    result = copy(known)
+    result.data = checks.finite("matrix", matrix.data.copy())
     return result
 
 
@@ -101,28 +122,34 @@ class LinearSolver:
     def _factorise(
         self, matrix: Any, topology: Topology, backend: Backend, monitor: Monitor
     ) -> None:
-        """A x = b is x = (I - A/d) x + b/d, for the diagonal d."""
+        """A x = b is y = (I - S A S) y + S b with x = S y, for any diagonal matrix S.
+
+        Ours brings the diagonal near ±1. It holds powers of two, so it rounds nothing, and a
+        symmetric matrix stays symmetric, which halves the elimination.
+        """
         self._matrix, self._topology, self._diagonal = matrix, topology, matrix.diagonal()
-        self._sizes = abs(matrix)
         if not self._diagonal.all():
             raise _unfit(f"entry {np.argmin(self._diagonal != 0)} of the diagonal is 0")
         plan = plan_with_room(topology, backend, "float64", monitor)
         with np.errstate(all="ignore"):
-            values = -matrix.data / self._diagonal[topology.head] * (topology.tail != topology.head)
+            self._scale = np.ldexp(1.0, -(np.frexp(self._diagonal)[1] // 2))
+            values = identity_minus_scaled(matrix, self._scale)
             self._factor = Factor(plan, backend, PLUS_TIMES, values, "float64", monitor)
             with monitor.stage("check"):
                 self._probe()
         self.stats: dict[str, float] = monitor.stats
 
     def _sweep(self, rhs: Floats) -> Floats:
-        return self._factor.backend.download(solve_at(self._factor, rhs / self._diagonal[:, None]))
+        scale = self._scale[:, None]
+        return scale * self._factor.backend.download(solve_at(self._factor, scale * rhs))
 
     def _probe(self) -> None:
         """A residual alone would pass a singular system, whose huge solution dwarfs it."""
         spread = np.random.default_rng(0).uniform(0.5, 1.5, (len(self._diagonal), 1))
         rhs = self._diagonal[:, None] * spread
         x = self._sweep(rhs)
-        residual, rounding = rhs - self._matrix @ x, 2.0**-53 * (self._sizes @ np.abs(x))
+        product, size = product_and_size(self._matrix, x)
+        residual, rounding = rhs - product, 2.0**-53 * size
         if (np.abs(residual) + rounding < _PLAINLY_SOLVED * np.abs(rhs)).all():
             return
         # Noise of the size of rounding stands in for any that this residual happens to lack.
@@ -133,7 +160,8 @@ class LinearSolver:
     def _refined(self, rhs: Floats) -> Floats:
         x, scale = self._sweep(rhs), np.abs(self._diagonal)[:, None]
         for _ in range(_MOST_REFINEMENTS):
-            residual, size = rhs - self._matrix @ x, self._sizes @ np.abs(x) + np.abs(rhs)
+            product, size = product_and_size(self._matrix, x)
+            residual, size = rhs - product, size + np.abs(rhs)
             # Rows where everything is nearly 0 are judged by the largest entry instead.
             size += 1e-3 * scale * np.abs(x).max(axis=0, initial=0)
             if np.isfinite(size).all() and (np.abs(residual) <= _BACKWARD_ERROR * size).all():
@@ -159,12 +187,14 @@ class LinearSolver:
 
     def with_values(self, matrix: Any, *, progress: Progress = None) -> "LinearSolver":
         """A solver for a matrix with no entry outside this one's pattern. The plan is reused."""
-        new, old = _canonical(matrix), self._matrix
+        old = self._matrix
+        new = _on_indices_of(old, matrix)
+        if new is not None:
+            return self._on_pattern(new, self._topology, self._factor.backend, Monitor(progress))
+        new = _canonical(matrix)
         if new.shape != old.shape:
             raise InputError(f"matrix must have shape {old.shape}, not {new.shape}")
-        if not (
-            np.array_equal(new.indptr, old.indptr) and np.array_equal(new.indices, old.indices)
-        ):
+        if not _same_pattern(new, old):
             new.eliminate_zeros()
             n, entries = old.shape[0], new.tocoo()
             known = self._topology.head.astype(np.int64) * n + self._topology.tail

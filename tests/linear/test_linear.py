@@ -54,6 +54,15 @@ def test_a_large_system_and_new_values_agree_with_scipy():
     np.testing.assert_allclose(matrix @ solver.solve(point), point, atol=1e-12)
 
 
+def test_a_symmetric_matrix_takes_half_the_updates():
+    scale = sparse.diags_array(10.0 ** np.random.default_rng(0).integers(-9, 9, 400) / 3)
+    matrix = scale @ (laplacian(px.generators.grid(20)) + sparse.eye_array(400)) @ scale
+    symmetric, rhs = (matrix + matrix.T) / 2, scale @ np.ones(400)
+    solver = px.LinearSolver(symmetric)
+    assert 2 * solver.stats["updates"] == solver.with_values(scale @ matrix).stats["updates"]
+    np.testing.assert_allclose(symmetric @ solver.solve(rhs), rhs, rtol=1e-9)
+
+
 @pytest.mark.parametrize("side", [2, 3, 5, 9, 30, 200])
 def test_a_singular_laplacian_is_refused_even_for_a_consistent_right_side(side):
     for seed in range(20 if side < 100 else 1):
