@@ -12,6 +12,7 @@ from benchmarks import (
     applications,
     csgraph,
     cuts,
+    linear,
     methods,
     one_source,
     oracle,
@@ -26,7 +27,7 @@ from isolated import timed
 HEADER = ("job", "graph", "planar_xp, s", "fastest peer, s", "speed-up", "goal")
 _MOST_TURNS, _MOST_RUNS_A_TURN = 3, 7
 GENERATED = one_source, oracle, product, toolkit, methods, cuts, applications, csgraph
-REAL = real_races, real_jobs
+REAL = real_races, real_jobs, linear
 
 
 def take_turn(race: _Race, job: Job, seconds: list[float]) -> Any:

@@ -28,6 +28,7 @@ from .io.lines.frames import from_geodataframe
 from .io.reading import read
 from .io.writers.features import write_lines, write_points
 from .io.writers.geotiff import write_raster
+from .linear.resistances import effective_resistances
 from .linear.solver import LinearSolver, solve
 from .oracle.oracle import DistanceOracle
 from .paths.dense import DenseDistanceGraph, dense_distance_graph
@@ -73,6 +74,7 @@ __all__ = [
     "distance_sums",
     "distances",
     "distances_within",
+    "effective_resistances",
     "embed",
     "feasible_flow",
     "feasible_prices",

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from planar_xp.backend.protocol import Backend, Pace
-from planar_xp.backend.semiring import MIN_PLUS, PLUS_TIMES
+from planar_xp.backend.semiring import SEMIRINGS
 from planar_xp.errors import BackendUnavailableError, TooLargeError
 from planar_xp.graph.arrays import Array
 from planar_xp.runtime.compiling import Numbers
@@ -145,7 +145,7 @@ def load() -> Backend:
         "cupy",
         xp,
         device,
-        dict.fromkeys((MIN_PLUS, PLUS_TIMES), partial(CudaKernels, _compiled)),
+        dict.fromkeys(SEMIRINGS, partial(CudaKernels, _compiled)),
         partial(_free_memory, device),
         SWEEP_BYTES,
         vector_bytes=VECTOR_BYTES,

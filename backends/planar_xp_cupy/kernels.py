@@ -34,7 +34,7 @@ from .forests import prepare_elimination
 from .minima import minima_passes
 from .places import prepare_places
 from .routes import STRIP_IN_CUDA, Level, Sweep, Tasks, prepare_sweep
-from .sources import LANES, SIDES, Variant
+from .sources import LANES, SIDES, WITH_A_STAR, Variant
 from .tables import THREADS, WARP, bits_for, ceil, uploaded
 
 # Called with the grid, the block and the arguments, as a cupy.RawKernel is.
@@ -133,6 +133,8 @@ class CudaKernels(ArrayKernels):
         return Variant(name, like.dtype.name, tropical=self.semiring is MIN_PLUS)
 
     def _launch(self, variant: Variant, blocks: int, threads: int, *arguments: Any) -> None:
+        if self.semiring.sums_rows and variant.name in WITH_A_STAR:
+            variant = variant._replace(sums_rows=True)
         if blocks:
             self._compiled(variant)((min(blocks, MOST_BLOCKS),), (threads,), arguments)
 
@@ -154,7 +156,7 @@ class CudaKernels(ArrayKernels):
     def eliminate(self, factor: Array, edges: Array, forest: Forest, advance: Advance) -> None:
         prepare = partial(prepare_elimination, self.backend, forest)
         launches, entries, fronts, wiring = self.backend.once(forest.cache, "launches", prepare)
-        sides, (_, dtype, _, _, tropical, _) = factor.shape[0], self._variant("", factor)
+        sides, (_, dtype, _, _, tropical, *_) = factor.shape[0], self._variant("", factor)
         pool = self.backend.empty((sides, entries), dtype)
         shared = *_strided(factor), pool, entries, sides, fronts
         inputs = *wiring, *_strided(edges)

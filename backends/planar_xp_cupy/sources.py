@@ -34,6 +34,8 @@ _ONLY_TROPICAL = {
 }
 _HEADERS = _OVER_BOTH | _ONLY_TROPICAL
 _DTYPES = {"column_minima": list(_TYPES), "merge_nearest": ["float64"], "pass_loads": ["float64"]}
+# The others are the same for conductances as for any (+,×).
+WITH_A_STAR = ("close_blocks", "close_columns", "update", "apply_stars")
 SIDES = (8, 16)
 LANES = (1, 4)
 
@@ -42,6 +44,7 @@ class Variant(NamedTuple):
     """`side` is the threads along each side of a tile, and `lanes` the lanes of a sweeping thread.
 
     Each is 0 in the kernels that have none. A `widening` kernel writes float64 whatever it reads.
+    `sums_rows` is as in the semiring.
     """
 
     name: str
@@ -50,6 +53,7 @@ class Variant(NamedTuple):
     lanes: int = 0
     tropical: bool = True
     widening: bool = False
+    sums_rows: bool = False
 
 
 def _variants(name: str) -> list[Variant]:
@@ -59,7 +63,9 @@ def _variants(name: str) -> list[Variant]:
     dtypes = _DTYPES.get(name, ["float64", "float32"])
     found = [Variant(name, *choice) for choice in product(dtypes, sides, lanes, tropical)]
     may_widen = [v for v in found if name == "read_out" and v.dtype == "float32"]
-    return found + [v._replace(widening=True) for v in may_widen]
+    may_sum = [v for v in found if name in WITH_A_STAR and v.dtype == "float64" and not v.tropical]
+    found += [v._replace(widening=True) for v in may_widen]
+    return found + [v._replace(sums_rows=True) for v in may_sum]
 
 
 VARIANTS = [variant for name in _HEADERS for variant in _variants(name)]
@@ -76,6 +82,7 @@ def source_of(variant: Variant) -> str:
         "SIDE": variant.side,
         "LANES": variant.lanes,
         "TROPICAL": int(variant.tropical),
+        "SUMS_ROWS": int(variant.sums_rows),
     }
     macros["RESULT"] = "double" if variant.widening else "REAL"
     return "\n".join([*(f"#define {name} {value}" for name, value in macros.items()), *texts])

@@ -27,6 +27,8 @@ from .rows import (
     peek,
     plus,
     poke,
+    star,
+    sums_rows,
     vectors_in,
 )
 from .simd import VECTOR_BYTES, Ring
@@ -155,9 +157,14 @@ def _keep(ring: Ring, front: _Front, k: int) -> None:
         row = front.work + side * front.work_side + k * front.stride
         out = front.factor + side * front.factor_side + _triangle_bytes(ring, k)
         loop = peek(ring, row + size * k)
+        if sums_rows(ring):
+            loop = ring.zero
+            for j in range(k):
+                loop += peek(ring, row + size * j)
+        turns = star(ring, loop)
         for j in range(k):
             value = peek(ring, row + size * j)
-            poke(ring, out + size * j, value if is_tropical(ring) else value * (1 / (1 - loop)))
+            poke(ring, out + size * j, value if is_tropical(ring) else value * turns)
         poke(ring, out + size * k, loop)
 
 

@@ -19,7 +19,7 @@ from planar_xp.backend.protocol import (
     Seeds,
     Swept,
 )
-from planar_xp.backend.semiring import MIN_PLUS, PLUS_TIMES, Semiring
+from planar_xp.backend.semiring import CONDUCTANCES, MIN_PLUS, PLUS_TIMES, Semiring
 from planar_xp.backend.witnesses import witnesses_in
 from planar_xp.runtime.compiling import Floats, Ints, Numbers
 from planar_xp.runtime.threads import checkpoint, run_tasks, thread_count
@@ -27,10 +27,10 @@ from planar_xp.runtime.threads import checkpoint, run_tasks, thread_count
 from . import eliminating, fronts, minima, products, retracing, scans, subtrees, sweeps
 from .bands import band_of
 from .signatures import typed
-from .simd import TILE_ROWS, MinPlus, PlusTimes
+from .simd import TILE_ROWS, Conductances, MinPlus, PlusTimes
 from .sweeps import TARGETS_AT_ONCE, TARGETS_BEHIND, Visits, Writing
 
-RINGS: dict[Semiring, Any] = {MIN_PLUS: MinPlus, PLUS_TIMES: PlusTimes}
+RINGS: dict[Semiring, Any] = {MIN_PLUS: MinPlus, PLUS_TIMES: PlusTimes, CONDUCTANCES: Conductances}
 
 _UPDATES_PER_COPY = 16
 _UPDATES_PER_MINIMUM = 256

@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 
 from planar_xp.runtime.compiling import emit_prefetch, inlined, signed
 
-from .simd import I32, I64, VECTOR_BYTES, Vectors, void_signature
+from .simd import I32, I64, VECTOR_BYTES, Conductances, Ring, Vectors, void_signature
 
 # `combine` keeps so many vectors in registers: enough to hide the latency of their updates.
 STRIP_VECTORS = 8
@@ -75,6 +75,24 @@ def is_tropical(_: Any, ring: Any) -> Any:
         return ir.IntType(1)(Vectors(builder, ring).tropical)
 
     return types.boolean(ring), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def sums_rows(_: Any, ring: Any) -> Any:
+    """Likewise a constant."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return ir.IntType(1)(ring.instance_class is Conductances)
+
+    return types.boolean(ring), emit
+
+
+@inlined
+def star(ring: Ring, diagonal: float) -> float:
+    """The star of a semiring other than (min,+)."""
+    if sums_rows(ring):
+        return 1 / diagonal if diagonal > 0 else 0.0
+    return 1 / (1 - diagonal)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

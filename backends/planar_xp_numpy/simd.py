@@ -45,7 +45,12 @@ class PlusTimes(NamedTuple):
     one: Any
 
 
-Ring = MinPlus | PlusTimes
+class Conductances(NamedTuple):
+    zero: Any
+    one: Any
+
+
+Ring = MinPlus | PlusTimes | Conductances
 
 
 class Vectors:

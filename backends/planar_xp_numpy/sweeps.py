@@ -25,6 +25,7 @@ from .rows import (
     peek,
     plus,
     poke,
+    star,
     stream_line,
     times,
 )
@@ -211,10 +212,10 @@ def rise(
             for j in range(np.uint64(m)):
                 poke(ring, base + offsets[j], values[j])
         for k in range(m if is_tropical(ring) else b, m):
-            star = 1 / (1 - peek(ring, rows + size * ((k * (k + 1) >> 1) + k)))
+            turns = star(ring, peek(ring, rows + size * ((k * (k + 1) >> 1) + k)))
             for at in range(0, stride, size):
                 at += address(state) + offsets[np.uint64(k)]
-                poke(ring, at, star * peek(ring, at))
+                poke(ring, at, turns * peek(ring, at))
 
 
 def meet(

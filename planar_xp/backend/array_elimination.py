@@ -138,6 +138,8 @@ def _eliminate_last(algebra: Algebra, square: Array, sides: list[Array], pivot: 
     """Stage the last row and column as the rows of `pivot`, and return what is left."""
     k = square.shape[1] - 1
     loop, column = square[:, k, k:], square[:, :k, k]
+    if algebra.semiring.sums_rows:
+        loop = algebra.reduce(square[:, k, :k], axis=1, keepdims=True)
     star = algebra.star(loop)
     row = algebra.multiply(star, square[:, k, :k])
     sides[DOWN][:, pivot, :k] = row

@@ -138,8 +138,9 @@ class Kernels(Protocol):
         A front starts as its edges ⊕ its children's updates. At the turn of its row k, with the
         diagonal entry d, every A[s][i, j] with j <= i < k gains A[other side][k, i] ⊗ star(d) ⊗
         A[s][k, j]. The factor gets star(d) ⊗ A[s][k, j], and d itself on the diagonal. Over
-        (min,+) the star is 0, also where d is negative. `advance(done, total)` is called now and
-        then, in the caller's thread.
+        (min,+) the star is 0, also where d is negative. If the semiring `sums_rows`, there is one
+        side, and d is the sum of A[k, j] for j < k. `advance(done, total)` is called now and then,
+        in the caller's thread.
         """
 
     def rise(self, state: Array, side: Array, route: Route, rhs: Array) -> None:

@@ -12,6 +12,7 @@ class Semiring(NamedTuple):
     """`add` and `reduce` name array-API functions: the sum of two arrays, and along an axis.
 
     `star(xp, x)` is one + x + x·x + ..., the worth of going round a loop any number of times.
+    With `sums_rows`, a pivot's diagonal entry is replaced at its turn by the sum of its row.
     """
 
     name: str
@@ -21,6 +22,7 @@ class Semiring(NamedTuple):
     reduce: str
     multiply: Callable[[Array, Array], Array]
     star: Callable[[Any, Array], Array]
+    sums_rows: bool = False
 
 
 def _never_loop(xp: Any, loop: Array) -> Array:
@@ -31,6 +33,14 @@ def _geometric_series(xp: Any, loop: Array) -> Array:
     return 1 / (1 - loop)
 
 
+def _reciprocal(xp: Any, total: Array) -> Array:
+    return 1 / xp.where(total > 0, total, xp.full_like(total, math.inf))
+
+
 # A negative loop has no star. Kernels report each loop, and the caller looks for one.
 MIN_PLUS = Semiring("min-plus", math.inf, 0.0, "minimum", "min", operator.add, _never_loop)
 PLUS_TIMES = Semiring("plus-times", 0.0, 1.0, "add", "sum", operator.mul, _geometric_series)
+# (+,×) for a network of resistors. A vertex shares out what reaches it in proportion to its
+# conductances, and one that has none left is the ground.
+CONDUCTANCES = Semiring("conductances", 0.0, 1.0, "add", "sum", operator.mul, _reciprocal, True)
+SEMIRINGS = MIN_PLUS, PLUS_TIMES, CONDUCTANCES

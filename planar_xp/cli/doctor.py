@@ -136,7 +136,10 @@ def check(backend: Backend) -> str:
     """Solve small problems with every kernel call checked, and the answers too."""
     checked, calls = checking(backend)
     for semiring, dtype in product(backend.tuned, _DTYPES):
-        _call_on_matrices(checked, semiring, dtype)
+        if not semiring.sums_rows:
+            _call_on_matrices(checked, semiring, dtype)
+        elif dtype != "float64":
+            continue
         for side in _SIDES_ELIMINATED:
             _call_on_fronts(checked, semiring, dtype, side)
     graph = generators.grid(_SIDE)
@@ -189,12 +192,15 @@ def _call_on_fronts(backend: Backend, semiring: Semiring, dtype: str, side: int)
     plan = plan_of(topology, Monitor())
     down, weight = route_to(plan, None), random.random(plan.n) / 9
     # A row sums to less than 1, so that (+,×) has its stars.
-    for values in (weight[plan.tail] + weight[plan.head], 2 * weight[plan.tail]):
+    symmetric, lopsided = weight[plan.tail] + weight[plan.head], 2 * weight[plan.tail]
+    for values in [symmetric] if semiring.sums_rows else [symmetric, lopsided]:
         factor = Factor(plan, backend, semiring, values, dtype, Monitor())
         sweeper = Sweeper(factor)
         with backend.active():
             for lanes, answer_dtype in ((1, dtype), (8, "float64")):
                 _, seeds = sweeper.rise_from(indices(random.integers(plan.n, size=lanes)), down)
+                if semiring.sums_rows:  # Resistances only rise.
+                    continue
                 sweeper.descend(down, seeds)
                 out, rows = backend.upload(np.zeros((lanes, plan.n), answer_dtype)), range(lanes)
                 sweeper.kernels.tabulate(out, indices(rows), sweeper.down_side, down, seeds)

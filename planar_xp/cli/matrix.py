@@ -51,7 +51,7 @@ def matrix(
         raise click.UsageError(f"--scheduler runs nested-dissection, not --method {method}.")
     progress = options.show_progress()
     with ExitStack() as stack:
-        write, on_terminal = _open_table(stack, output, [*file.inputs(), source.path, target.path])
+        write, on_terminal = open_table(stack, output, [*file.inputs(), source.path, target.path])
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
         graph = file.read()
         starts, ends = source.read(file, graph), target.read(file, graph)
@@ -68,7 +68,7 @@ def matrix(
                 write(starts.headings(), ends.headings(), _reported(rows, len(sources), monitor))
 
 
-def _open_table(stack: ExitStack, output: str, inputs: list[str | None]) -> tuple[Writer, bool]:
+def open_table(stack: ExitStack, output: str, inputs: list[str | None]) -> tuple[Writer, bool]:
     """How to write the table to `output`, and whether that is a terminal."""
     if output.lower().rstrip("/" + os.sep).endswith(".zarr"):
         return partial(_write_zarr, stack.enter_context(_open_zarr(output))), False

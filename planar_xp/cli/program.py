@@ -22,6 +22,7 @@ from .loads import loads
 from .matrix import matrix
 from .nearest import nearest
 from .paths import paths
+from .resistances import resistances
 from .sums import sums
 
 _NAME = "planar-xp"
@@ -50,7 +51,7 @@ def _shortage(error: MemoryError) -> str:
     return f"too large for this command, which ran out of memory. {error}".strip()
 
 
-_COMMANDS = cut, demo, doctor, draw, info, loads, matrix, nearest, paths, sums
+_COMMANDS = cut, demo, doctor, draw, info, loads, matrix, nearest, paths, resistances, sums
 
 
 @click.group(

@@ -22,6 +22,7 @@ class Factor:
     """A matrix over a semiring, eliminated. Entry (head, tail) is the sum of those arcs' values.
 
     Over (min,+) the values may be `Lengths`, which a device then gathers without the host.
+    They may also be given by side and edge, as `edge_values` returns them.
 
     Attributes
     ----------
@@ -54,7 +55,8 @@ class Factor:
             if isinstance(values, Lengths):
                 self.edges = edge_lengths(plan, backend, values, dtype)
             else:
-                self.edges = backend.upload(edge_values(plan, semiring, values, dtype))
+                by_edge = values if values.ndim == 2 else edge_values(plan, semiring, values, dtype)
+                self.edges = backend.upload(by_edge)
             count, entries = self.side_count, int(plan.forest.first_entry[-1])
             needed = count * (entries + plan.working_entries) * np.dtype(dtype).itemsize
             backend.require_memory("elimination", needed)

@@ -45,23 +45,28 @@ class Sweeper:
         """What enters the descent along `down`. `rhs` has a row for each target of `up`."""
         padded = self._blank(*rhs.shape)
         padded[:, : rhs.shape[1]] = rhs
-        return self._rise(up, padded, down)
+        return Seeds(self._rise(up, padded), rows_in(up, down))
 
     def rise_from(self, sources: Ints, down: Route) -> tuple[Route, Seeds]:
         """With a lane for each source."""
+        up, state = self.risen(sources)
+        return up, Seeds(state, rows_in(up, down))
+
+    def risen(self, sources: Ints) -> tuple[Route, Array]:
+        """The fronts above the sources, and their state with a lane for each source."""
         distinct, row = np.unique(sources, return_inverse=True)
         up, padded = route_to(self._factor.plan, distinct), self._blank(len(distinct), len(sources))
         padded[row, np.arange(len(sources))] = self._factor.semiring.one
-        return up, self._rise(up, padded, down)
+        return up, self._rise(up, padded)
 
     def _blank(self, rows: int, lanes: int) -> Floats:
         factor = self._factor
         return np.full((rows, padded_lanes(factor, lanes)), factor.semiring.zero, factor.dtype)
 
-    def _rise(self, up: Route, padded: Floats, down: Route) -> Seeds:
+    def _rise(self, up: Route, padded: Floats) -> Array:
         state = self.state("up", up.rows, padded.shape[1])
         self.kernels.rise(state, self.up_side, up, self._factor.backend.upload(padded))
-        return Seeds(state, rows_in(up, down))
+        return state
 
     def descend(self, down: Route, seeds: Seeds) -> Array:
         state = self.state("down", down.rows, seeds.values.shape[1])

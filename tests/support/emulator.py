@@ -13,7 +13,7 @@ import numpy as np
 from array_api_compat import numpy as xp
 
 from planar_xp.backend.protocol import Backend
-from planar_xp.backend.semiring import MIN_PLUS, PLUS_TIMES
+from planar_xp.backend.semiring import SEMIRINGS
 from planar_xp_cupy.kernels import VECTOR_BYTES, CudaKernels
 from planar_xp_cupy.sources import source_of
 
@@ -77,6 +77,6 @@ def backend(order, edit=lambda source: source, launched=None):
         f"emulated-{order}",
         xp,
         "cpu",
-        dict.fromkeys((MIN_PLUS, PLUS_TIMES), partial(CudaKernels, compiled)),
+        dict.fromkeys(SEMIRINGS, partial(CudaKernels, compiled)),
         vector_bytes=VECTOR_BYTES,
     )
