@@ -8,10 +8,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ...errors import InputError
 from ..options import Options
 from .datasets import Opened, bands_of, contents, opened, raster_of
 from .rare_tiffs import as_plain_tiff, silenced
-from .raster import Raster, chosen_band, decoding
+from .raster import Raster, chosen_band, decoding, require_room
 from .tiff_directories import outline_of
 
 # GDAL finds each page by walking through all before it.
@@ -22,6 +23,9 @@ def tiff_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
     with decoding(path, "TIFF"):
         data = contents(path, stream, "GTiff")
         outline = outline_of(data)
+        require_room(path, outline.shape, 1)
+        if outline.lacks_blocks:
+            raise InputError(f"{path}: lists too few strips or tiles for its size; is it damaged?")
         raster = None if outline.is_volume else _as_it_is(path, data, options)
         if raster is None:
             with silenced("tifffile"):

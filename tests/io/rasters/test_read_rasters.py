@@ -146,6 +146,11 @@ def test_absurd_sizes_are_refused():
     data[29:33] = struct.pack(">I", zlib.crc32(data[12:29]))
     Path("a.png").write_bytes(data)
     tifffile.imwrite("a.tif", CELLS, metadata=None)
+    tifffile.imwrite("b.tif", CELLS, metadata=None)
+    with tifffile.TiffFile("b.tif", mode="r+") as tiff:
+        tiff.pages[0].tags["ImageLength"].overwrite(1000)
+    with pytest.raises(px.InputError, match="too few strips"):
+        px.read("b.tif")
     with tifffile.TiffFile("a.tif", mode="r+") as tiff:
         for tag in "ImageWidth", "ImageLength":
             tiff.pages[0].tags[tag].overwrite(10**6)
