@@ -136,7 +136,7 @@ def _points(factor: Factor, chosen: Ints) -> Iterator[_Points]:
 
 
 def _table(backend: Backend, blocks: list[_Points], monitor: Monitor) -> Array:
-    xp, size = backend.xp, sum(block.coordinates.shape[1] for block in blocks)
+    size = sum(block.coordinates.shape[1] for block in blocks)
     table = backend.empty((size, size), "float64")
     spans = list(chunks(size, 1, BLOCK))
     for i, (rows, block) in enumerate(zip(spans, blocks, strict=True)):
