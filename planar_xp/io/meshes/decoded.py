@@ -119,7 +119,7 @@ def _ply(path: Path, trimesh: Any, data: bytes) -> Mesh:
         found = trimesh.exchange.ply.load_ply(stream, fix_texture=False, skip_materials=True)
     except ValueError as error:
         if not is_text and "unexpected length" in str(error):
-            raise ValueError("binary faces of mixed sizes must be saved as text") from error
+            raise ValueError("binary faces of mixed sizes must be saved as text") from None
         raise
     # Its own table of faces has diagonals added, so the records are taken as they were stored.
     elements = {name: e for name, e in found["metadata"]["_ply_raw"].items() if e["length"]}

@@ -141,7 +141,9 @@ def _vocabulary(
         case "dirflag":
             doubt = f"-1 in the column {name} is read as backwards, but may describe the shape"
             return _meanings("1", "0", "-1"), doubt if "-1" in words else None
-    of_transport_model = keys[c] == "dir" or "anode" in keys or "-1" in words
+    # Elsewhere, 0 and 1 may only tell the two directions of a route apart.
+    of_transcad = keys[c] == "dir" and {"id", "length"}.issubset(keys)
+    of_transport_model = of_transcad or "anode" in keys or "-1" in words
     if "0" in words and not of_transport_model:
         return _DIRECTION, f"0 in the column {name} is read as both ways, as in AequilibraE"
     return _DIRECTION | ({"n": CLOSED} if words & {"ft", "tf"} else {}), None

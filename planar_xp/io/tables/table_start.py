@@ -1,7 +1,7 @@
 """Where an edge list starts, and what separates its fields, as its first lines show."""
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -47,7 +47,7 @@ class Table(NamedTuple):
 
 def find_table(file: TextFile, sample: Block, options: Options) -> tuple[Table, Line, bool]:
     """The table, its first line, and whether that is a header."""
-    lines = list(islice(_filled_lines(sample), _SAMPLE_LINES))
+    lines = _sample_lines(sample)
     delimiters = DELIMITERS if options.delimiter is None else (options.delimiter,)
     table = max((_split(lines, delimiter, options) for delimiter in delimiters), key=_fit)
     if not table.rows:
@@ -57,6 +57,17 @@ def find_table(file: TextFile, sample: Block, options: Options) -> tuple[Table, 
         raise file.error(first.number, f"a table may have at most {MOST_COLUMNS} columns")
     _refuse_rows_above(file, table, first)
     return table, first, table.header is not None or _is_header(file, table, first, options)
+
+
+def _sample_lines(sample: Block) -> list[tuple[int, str]]:
+    """Comments at the top, such as a licence, must not crowd out the rows."""
+    lines = _filled_lines(sample)
+    comments: deque[tuple[int, str]] = deque(maxlen=_SAMPLE_LINES)
+    for line in lines:
+        if not COMMENT.match(line[1]):
+            return [*comments, line, *islice(lines, _SAMPLE_LINES - 1)]
+        comments.append(line)
+    return list(comments)
 
 
 def _filled_lines(sample: Block) -> Iterator[tuple[int, str]]:
@@ -174,7 +185,7 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
         # Below its column numbers, pandas writes every value of a column of floats with a point.
         if all("." in field for fields in below for field in fields):
             return True
-        if len(below) > 1 and table.delimiter == "," and all("." in row[-1] for row in below):
+        if len(below) > 1 and table.delimiter == "," and _is_unlike_the_edges(first.fields, below):
             doubts.warn(
                 f"{file.path}: {shown(first.text)} is read as an edge, but may be pandas' column "
                 "numbers; set header=True (--header) or header=False (--no-header)"
@@ -198,6 +209,15 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
         f"{shown(first.text)} may be a header or an edge; "
         "set header=True (--header) or header=False (--no-header)",
     )
+
+
+def _is_unlike_the_edges(first: list[str], below: list[list[str]]) -> bool:
+    """0,1 is also the likeliest first edge, so doubting it takes a sign in the rows below."""
+    ends = [row[:2] for row in below]
+    is_apart = {"0", "1"}.isdisjoint(end for pair in ends for end in pair)
+    # Ids that count from 1 leave 0 unused, but so does a short path that starts there.
+    lacks_zero = len(first) > 2 and len(ends) > 9 and not any("0" in pair for pair in ends)
+    return is_apart or lacks_zero or first[:2] in ends or all("." in row[-1] for row in below)
 
 
 def are_placeholders(names: list[str]) -> bool:

@@ -61,7 +61,7 @@ def flagged(name, first, second):
         ("Oneway", "FT", "N", [(1, 2, 5)]),
         ("oneway,junction", "no,", ",roundabout", BOTH_AND_FORWARD),
         ("direction", "0", "-1", BOTH_AND_BACKWARD),
-        ("Dir", "0", "1", BOTH_AND_FORWARD),
+        ("ID,Dir", "1,0", "2,1", BOTH_AND_FORWARD),
         ("direction", "both", "forward", BOTH_AND_FORWARD),
         ("two_way", "1", "0", BOTH_AND_FORWARD),
         ("bidirectional", "true", "false", BOTH_AND_FORWARD),
