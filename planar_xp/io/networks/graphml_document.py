@@ -59,6 +59,8 @@ class Document(XmlFile):
         # Until a length is declared, any attribute of the edges may turn out to hold one.
         self._seeks_length = options.weight is None
         self._name_of_key: dict[str, str] = {}
+        # Most data is of no use, and is passed over at once by its element's kind and its key.
+        self._ignored: set[tuple[str, str]] = set()
         self._declaring: list[Attribute] = []
         self._open: list[str] = [""]
         self._text: list[str] = []
@@ -70,7 +72,8 @@ class Document(XmlFile):
         self._open.append(tag)
         try:
             if tag == "data" and parent:
-                self._start_data(parent, given["key"])
+                if (parent, given["key"]) not in self._ignored:
+                    self._start_data(parent, given["key"])
             elif parent == "graph" and tag in ("node", "edge"):
                 self._add(tag, given)
             else:
@@ -91,6 +94,8 @@ class Document(XmlFile):
         ):
             self._filling, self._filling_depth = attribute, len(self._open) - 1
             self._collect_text()
+        else:
+            self._ignored.add((kind, key))
 
     def _start_rare(self, tag: str, parent: str, given: dict[str, str]) -> None:
         graphs = self.elements["graph"].lines
@@ -112,6 +117,7 @@ class Document(XmlFile):
         for kind, elements in self.elements.items():
             if given.get("for", "all") not in (kind, "all"):
                 continue
+            self._ignored.discard((kind, key))
             used_early = elements.by_key.get(key)
             if used_early and not used_early.declared and name not in elements.attributes:
                 elements.attributes.pop(key, None)
