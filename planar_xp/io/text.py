@@ -19,6 +19,8 @@ SEPARATOR = "\x01"
 LONGEST_LINE = 1 << 24
 # The least that a record takes while it is read and then copied into a graph.
 _BYTES_PER_RECORD = 32
+# More than the rows of a spreadsheet, which may all be exported though they are empty.
+MOST_IDLE_LINES = 5 << 18
 # The fields of so much text stay in the processor's cache.
 _BLOCK_CHARACTERS = 1 << 17
 
@@ -68,6 +70,15 @@ class TextFile(NamedFile):
                 line, f"{records} {what} cannot fit in {size} bytes; is the file truncated?"
             )
         require_memory(f"{self.path}: reading {records} {what}", records * _BYTES_PER_RECORD)
+
+    def limit_idle_lines(self, records: int) -> None:
+        """Blank lines and comments shrink to nothing when compressed, but take time to skip."""
+        if self._contents.compression and self.last_line > MOST_IDLE_LINES + 3 * records:
+            raise self.error(
+                self.last_line,
+                f"over {MOST_IDLE_LINES} lines of the compressed text hold no record; "
+                "if the file is sound, store it uncompressed",
+            )
 
     def blocks(self) -> Iterator[Block]:
         while text := self._next_lines():

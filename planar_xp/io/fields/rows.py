@@ -84,11 +84,20 @@ def strings(text: list[str]) -> Strings:
     return np.fromiter(text, dtype=object, count=len(text))
 
 
-def word_rows(file: TextFile, blocks: Iterable[Block], comment: str) -> Iterator[Rows]:
-    """The words of each line that has any, without what the pattern `comment` matches."""
+def word_rows(
+    file: TextFile, blocks: Iterable[Block], comment: str, *, may_be_idle: bool = False
+) -> Iterator[Rows]:
+    """The words of each line that has any, without what the pattern `comment` matches.
+
+    With `may_be_idle`, it is for the caller to limit the lines without a record.
+    """
+    count = 0
     for line, text in blocks:
         if rows := _split(file, Block(line, re.sub(comment, "", text)), BLANKS):
             yield rows
+        count += len(rows)
+        if not may_be_idle:
+            file.limit_idle_lines(count)
 
 
 def delimited_rows(file: TextFile, blocks: Iterator[Block], delimiter: str) -> Iterator[Rows]:
@@ -119,12 +128,27 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return fields
 
 
+def filled_lines(block: Block) -> Iterator[tuple[int, str]]:
+    """Each line that is not empty, trimmed, after its number."""
+    line, text = _without_empty_lines(block)
+    return zip(line.tolist(), map(str.strip, text.split("\n")), strict=False)
+
+
+def _without_empty_lines(block: Block) -> tuple[Ints, str]:
+    """The numbers of the other lines, and their text. An empty line then costs next to nothing."""
+    characters = np.frombuffer(block.text.encode(errors="surrogatepass"), np.uint8)
+    is_filled = np.diff(np.flatnonzero(characters == ord("\n")), prepend=-1) > 1
+    text = block.text if is_filled.all() else re.sub("\n\n+", "\n", block.text).lstrip("\n")
+    return block.line + np.flatnonzero(is_filled), text
+
+
 def _split(file: TextFile, block: Block, delimiter: str) -> Rows:
-    marked = block.text.replace("\n", delimiter + SEPARATOR + delimiter)
+    line, filled = _without_empty_lines(block)
+    marked = filled.replace("\n", delimiter + SEPARATOR + delimiter)
     text = strings(marked.split(None if delimiter == BLANKS else delimiter))
     end = np.flatnonzero(text == SEPARATOR)
     width = np.diff(end, prepend=-1) - 1
-    return Rows(file, block.line + np.arange(len(end)), end - width, width, text)[width > 0]
+    return Rows(file, line, end - width, width, text)[width > 0]
 
 
 def _without_quotes(text: str, delimiter: str) -> str | None:

@@ -38,11 +38,16 @@ def read_dimacs(file: TextFile, options: Options) -> Graph:
     )
 
 
+def _uncommented(file: TextFile) -> Iterator[Rows]:
+    count = 0
+    for words in word_rows(file, file.blocks(), "#.*"):
+        yield (rows := words[words.column(0).text.astype("U1") != "c"])
+        file.limit_idle_lines(count := count + len(rows))
+
+
 def _problem_line(file: TextFile, start: str, counts: str) -> tuple[Rows, Iterator[Rows]]:
     form = f"{start} {counts}"
-    words = word_rows(file, file.blocks(), "#.*")
-    uncommented = (rows[rows.column(0).text.astype("U1") != "c"] for rows in words)
-    header, records = first_row(file, uncommented, f"the line '{form}'")
+    header, records = first_row(file, _uncommented(file), f"the line '{form}'")
     found, keywords = header.row(0), start.split()
     if found[: len(keywords)] != keywords or len(found) != len(form.split()):
         raise header.row_error(0, f"expected '{form}'")

@@ -29,7 +29,7 @@ class _Form(NamedTuple):
 
 
 def read_metis(file: TextFile, options: Options) -> Graph:
-    batches = _from_header(word_rows(file, file.blocks(), _COMMENT_TEXT))
+    batches = _from_header(word_rows(file, file.blocks(), _COMMENT_TEXT, may_be_idle=True))
     header, batches = first_row(file, batches, f"the line {_HEADER}")
     form, declared_on = _form(header), int(header.line[0])
     n, m = vertex_count(header, 0), header_count(header, 1, "edges", MAX_ARCS // 2)
@@ -40,6 +40,7 @@ def read_metis(file: TextFile, options: Options) -> Graph:
     neighbours = 0
     for batch in batches:
         is_comment = batch.column(0).text == "%"
+        file.limit_idle_lines(n)
         rows = batch[~is_comment]
         vertex = (batch.line - 1 - other_lines - np.cumsum(is_comment))[~is_comment]
         other_lines += int(is_comment.sum())
@@ -72,6 +73,8 @@ def _from_header(batches: Iterator[Rows]) -> Iterator[Rows]:
         if (is_data := rows.column(0).text != "%").any():
             yield rows[int(is_data.argmax()) :]
             yield from batches
+            return
+        rows.file.limit_idle_lines(0)
 
 
 def _form(header: Rows) -> _Form:

@@ -21,7 +21,7 @@ from ..compression import beside
 from ..fields.names import name_key
 from ..fields.numbered import exactly, vertex_count
 from ..fields.numbers import header_count, integers, joined, lengths, points
-from ..fields.rows import Rows, first_row, word_rows
+from ..fields.rows import Rows, filled_lines, first_row, word_rows
 from ..options import Options, checked_path, option
 from ..text import Block, TextFile, open_text, shown
 from .sizes import require_graph_memory
@@ -83,17 +83,18 @@ def _labels(file: TextFile, n: int, ends: Ints) -> Ints:
 def _header(file: TextFile) -> tuple[_Header, Iterator[Block]]:
     header, blocks = _Header(), file.blocks()
     for block in blocks:
-        lines = block.text.split("\n")
-        for at, line in enumerate(map(str.strip, lines)):
+        for number, line in filled_lines(block):
             if statement := _STATEMENT.match(line):
                 name, value = " ".join(statement[1].upper().split()), statement[2]
                 if name in ("NUMBER OF NODES", "NUMBER OF LINKS", "FIRST THRU NODE"):
-                    words = word_rows(file, [Block(block.line + at, value + "\n")], "~.*")
+                    words = word_rows(file, [Block(number, value + "\n")], "~.*")
                     header.values[name] = first_row(file, words, f"the value of <{name}>")[0]
             elif line.startswith("~"):
                 header.comment = line[1:].strip("\t ;") or header.comment
             elif line:
-                return header, chain([Block(block.line + at, "\n".join(lines[at:]))], blocks)
+                rest = block.text.split("\n", number - block.line)[-1]
+                return header, chain([Block(number, rest)], blocks)
+        file.limit_idle_lines(0)
     return header, blocks
 
 

@@ -70,6 +70,7 @@ def _read_rows(
             ids.add(Fields(file, rows.line.repeat(2), ends.ravel()))
             records.add(rows.line, {c: rows.column(c).text for c in kept})
             last_start = "" if 0 in (layout.tail, layout.head) else rows.row(len(rows) - 1)[0]
+        file.limit_idle_lines(records.count)
     if last_start.strip(" :").lower() in ("total", "grand total", "sum"):
         records.warn("the last row is read as an edge; remove it if it holds totals")
     return records

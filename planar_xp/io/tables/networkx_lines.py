@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import InputError
 from ...runtime.compiling import Floats
 from ..fields.ids import IdColumns
-from ..fields.rows import BLANKS, Fields, strings
+from ..fields.rows import BLANKS, Fields, filled_lines, strings
 from ..options import Options, option
 from ..text import Block, TextFile, shown
 from .column_choice import ColumnChoice, listed
@@ -70,7 +70,7 @@ def read_networkx_lines(
     for block in blocks:
         ends: list[str] = []
         before = len(lines)
-        for number, line in enumerate(map(str.strip, block.text.split("\n")), block.line):
+        for number, line in filled_lines(block):
             if _is_skipped(line):
                 continue
             if (match := pattern.fullmatch(line)) is None:
@@ -87,6 +87,7 @@ def read_networkx_lines(
             lines.append(number)
         if ends:
             ids.add(Fields(file, np.repeat(lines[before:], 2), strings(ends)))
+        file.limit_idle_lines(len(lines))
     return _records(file, lines, attributes, options)
 
 

@@ -98,9 +98,11 @@ def _text_nodes(file: TextFile, kind: str, options: Options) -> tuple[Ints, Numb
     delimiter, columns, rest = _header(file, next(blocks, Block(1, "")))
     ids = IdColumns(file, kind)
     x, y = (NumberColumn(file, delimiter, options.decimal, coordinates) for _ in "xy")
+    count = 0
     for batch in delimited_rows(file, chain([rest], blocks), delimiter):
         rows = batch[np.array([any(map(str.strip, batch.row(r))) for r in range(len(batch))], bool)]
         rows.refuse(rows.width <= max(columns), "expected an id and two coordinates")
+        file.limit_idle_lines(count := count + len(rows))
         if rows:
             ids.add(rows.column(columns[0]))
             x.add(rows.column(columns[1]))
