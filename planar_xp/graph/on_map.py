@@ -61,10 +61,16 @@ def cells_at(grid: Grid, points: Floats) -> Ints:
         return np.where(inside, row * grid.columns + column, -1).astype(np.int64)
 
 
+def modern_crs(crs: str) -> str:
+    """Early versions of OSMnx wrote {'init': 'epsg:4326'} or +init=epsg:4326."""
+    early = re.fullmatch(r"\{'init': '(\w+:\d+)'.*\}|\+init=(\w+:\d+)", crs)
+    return early[1] or early[2] if early else crs
+
+
 def parsed_crs(crs: str) -> Any:
     pyproj = import_extra("pyproj", "lines")
     try:
-        return pyproj.CRS(crs)
+        return pyproj.CRS(modern_crs(crs))
     except pyproj.exceptions.CRSError:
         raise InputError(
             f"unknown coordinate reference system {crs[:60]!r}; "

@@ -46,3 +46,15 @@ def test_a_mesh_takes_a_reference_system(tmp_path, capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["paths", str(path), "--crs", "EPSG:32632", *places])
     assert capsys.readouterr().out.split()[-1] == "2,300,1"
+
+
+@pytest.mark.parametrize(
+    ("stated", "given"),
+    [({"init": "epsg:32632"}, None), ("+init=epsg:32632", None), ("our grid", "EPSG:32632")],
+)
+def test_the_crs_of_a_networkx_graph_reaches_the_output(tmp_path, stated, given):
+    pyogrio, networkx = pytest.importorskip("pyogrio"), pytest.importorskip("networkx")
+    graph = networkx.DiGraph([(1, 2)], crs=stated)
+    networkx.set_node_attributes(graph, {1: (5e5, 52e5), 2: (5e5, 53e5)}, "pos")
+    px.write_lines(tmp_path / "a.gpkg", px.Graph.from_networkx(graph), crs=given)
+    assert pyogrio.read_info(tmp_path / "a.gpkg")["crs"] == "EPSG:32632"

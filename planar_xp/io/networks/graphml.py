@@ -1,6 +1,5 @@
 """GraphML, as OSMnx, NetworkX, igraph and Gephi write it."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,6 +9,7 @@ import numpy as np
 from ...errors import InputError, abridged
 from ...graph.georeference import Georeference
 from ...graph.graph import Graph
+from ...graph.on_map import modern_crs
 from ...runtime import doubts
 from ...runtime.compiling import Floats, Ints, Numbers
 from ...runtime.monitor import Monitor
@@ -188,6 +188,4 @@ def _positions(document: Document) -> tuple[Floats | None, bool]:
 
 def _own_crs(document: Document) -> str:
     crs = (document.column("graph", "crs").text[0] or "").strip()
-    # Early versions of OSMnx wrote {'init': 'epsg:4326'} or +init=epsg:4326.
-    early = re.fullmatch(r"\{'init': '(\w+:\d+)'.*\}|\+init=(\w+:\d+)", crs)
-    return early[1] or early[2] if early else "" if crs == "None" else crs
+    return "" if crs == "None" else modern_crs(crs)

@@ -60,6 +60,14 @@ def checked_name(path: FilePath, graph: Graph, suffixes: Collection[str]) -> str
     return name
 
 
+def _contradicts(crs: str, own: str) -> bool:
+    """A graph's attribute `crs` may hold anything, and must not block the right one."""
+    given = parsed_crs(crs)
+    with suppress(InputError):
+        return not given.equals(parsed_crs(own), ignore_axis_order=True)
+    return False
+
+
 def target_of(path: str, graph: Graph, crs: str | None) -> Target:
     """`crs` says which system the positions are in. It converts nothing."""
     if not isinstance(crs, str | None):
@@ -67,7 +75,7 @@ def target_of(path: str, graph: Graph, crs: str | None) -> Target:
     own, grid = crs_of(graph._topology), grid_of(graph._topology)
     if crs is None:
         crs = own
-    elif own is not None and not parsed_crs(crs).equals(parsed_crs(own), ignore_axis_order=True):
+    elif own is not None and _contradicts(crs, own):
         raise InputError(
             f"crs: the graph's positions are in {parsed_crs(own).name!r}, and are not converted; "
             "leave crs= out, or give it to read if the file is wrong"
