@@ -14,8 +14,10 @@ from ..embedding.rotation import dart_keys, side_keys
 from ..errors import InputError
 from ..graph import checks
 from ..graph.conversions import mesh_faces
+from ..graph.georeference import Georeference, Grid
 from ..graph.graph import Graph
 from ..graph.lengths import Lengths
+from ..graph.topology import Topology
 from ..runtime.atomic import atomic_write
 from ..runtime.compiling import Ints, Numbers
 from ..runtime.memory import require_memory
@@ -62,6 +64,11 @@ def write(path: Any, stored: Stored) -> None:
         "labels": None if labels is None else [_as_json(label) for label in labels.tolist()],
         "arrays": [[name, array.shape] for name, array in present.items()],
     }
+    if (place := topology.georeference) is not None:
+        header |= {"crs": place.crs, "grid": place.grid}
+    if topology.arrivals is not None:
+        zones = np.flatnonzero(topology.arrivals != np.arange(topology.n))
+        header["zones"] = [zones.tolist(), topology.arrivals[zones].tolist()]
     text, digest = json.dumps(header).encode("ascii"), hashlib.sha256()
     parts: list[Any] = [array.reshape(-1).data for array in present.values()]
     with atomic_write(checks.file_name("path", path)) as stream:
@@ -117,4 +124,24 @@ def _parsed(header: dict[str, Any], data: memoryview) -> Stored:
         topology.faces, tail = mesh_faces(arrays["faces"], graph.n), edges_of(topology).tail
         if not np.isin(side_keys(n, topology.faces)[0], dart_keys(n, tail)).all():
             raise ValueError("a side of a face is no edge")
+    _restore_places(topology, header)
     return Stored(graph, order, header["dtype"])
+
+
+def _restore_places(topology: Topology, header: dict[str, Any]) -> None:
+    crs, grid = header.get("crs"), header.get("grid")
+    if not isinstance(crs, str | None):
+        raise ValueError("the reference system is no text")
+    if grid is not None:
+        rows, columns, transform = grid
+        grid = Grid(int(rows), int(columns), tuple(map(float, transform)) if transform else None)
+        if grid.rows < 0 or grid.rows * grid.columns != topology.n:
+            raise ValueError("the grid does not fit the graph")
+        if transform and len(transform) != 6:
+            raise ValueError("the grid's transform needs six numbers")
+    if crs or grid:
+        topology.georeference = Georeference(crs, grid)
+    if "zones" in header:
+        zones, arrivals = (checks.vertices("zones", x, topology.n) for x in header["zones"])
+        topology.arrivals = np.arange(topology.n, dtype=np.int32)
+        topology.arrivals[zones] = arrivals

@@ -30,6 +30,6 @@ def _line_format(read_layer: Callable[[PrivateCopy, Options], Layer], suffixes: 
 
 FORMATS = {
     "geopackage": _line_format(read_geopackage, ".gpkg"),
-    "shapefile": _line_format(read_shapefile, ".shp .shz .zip"),
+    "shapefile": _line_format(read_shapefile, ".shp .shz"),
     "geojson": _line_format(read_geojson, ".geojson .json"),
 }

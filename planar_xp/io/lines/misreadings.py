@@ -1,7 +1,6 @@
 """Signs that roads meet where their lines share no end, or share an end and do not meet."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...runtime.compiling import Floats, Ints
 from ...runtime.extras import import_extra
@@ -66,6 +65,8 @@ def _dead_ends(junctions: Junctions) -> Ints:
 
 def _near_misses(junctions: Junctions, dead_ends: Ints, usual: float) -> Ints:
     coords, (tail, head) = junctions.coords, junctions.ends.T
+    from scipy.spatial import KDTree
+
     n, tree = len(coords), KDTree(coords, balanced_tree=False)
     gap, other = np.empty(n), np.empty(n, np.int64)
     for start in range(0, n, _BATCH):

@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 
 from ...runtime.memory import require_memory
 from ..binary import chunks
+from ..compression import BINARY_ALLOWANCE, explaining_read_errors, require_ratio
 from ..options import Options, option
-from ..text import explaining_read_errors
 from .layers import Layer, PrivateCopy
 from .line_records import warn
 
@@ -69,6 +69,8 @@ def _copy_from_zip(copy: PrivateCopy, options: Options) -> None:
             stem = _chosen_member(copy, archive, options).lower().removesuffix(".shp")
             for suffix in (".shp", *_SIDECARS):
                 if member := members.get(stem + suffix):
+                    sizes = member.compress_size, member.file_size
+                    require_ratio(copy.path, "zip", *sizes, BINARY_ALLOWANCE)
                     require_memory(f"{copy.path}: unpacking", member.file_size)
                     copy.write(f"lines{suffix}", _unpacked(archive, member))
     except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeError) as error:
