@@ -1,7 +1,6 @@
 """`planar-xp draw`."""
 
 import os
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
@@ -10,13 +9,14 @@ import click
 
 from .. import plot
 from ..cuts.min_cut import min_cut
-from ..drawing.tutte import tutte_embedding
+from ..drawing.tutte import legible_layout
 from ..errors import InputError
 from ..graph.graph import Graph
 from ..oracle.oracle import DistanceOracle
 from ..paths.single_source import shortest_paths
 from ..plot.canvas import FIGURE_INCHES
 from ..plot.library import matplotlib
+from ..runtime.doubts import warn
 from ..separators.division import r_division
 from ..separators.separator import cycle_separator
 from . import options
@@ -61,6 +61,7 @@ def draw(
     """Draw a graph, distances, catchments, loads, a separator, a division or a cut.
 
     A planar graph without coordinates gets Tutte's layout; --show tutte gives it to any.
+    Where that is too crowded to see, Schnyder's grid drawing takes its place.
     """
     usual = "distances" if source or target else "graph"
     _check_usage(show or usual, bool(source), bool(target), limit, piece_size)
@@ -68,9 +69,7 @@ def draw(
         raise click.UsageError("OUT must end in .png or .svg.")
     figure = matplotlib("figure").Figure(figsize=(FIGURE_INCHES, FIGURE_INCHES))
     inputs = *file.inputs(), source.path, target.path
-    with open_output(output, inputs=inputs) as stream, warnings.catch_warnings():
-        # Vertices too close for floating point are too close to see.
-        warnings.filterwarnings("ignore", "some vertices of the drawing")
+    with open_output(output, inputs=inputs) as stream:
         graph = file.read()
         weights = () if show == "loads" else None
         sources, targets = source.read(file, graph, weights), target.read(file, graph, weights)
@@ -119,7 +118,11 @@ def _structure(graph: Graph, show: str, piece_size: int | None) -> Picture:
     if show == "division":
         r = piece_size or max(graph.n // 8, 8)
         return partial(plot.division, graph, r_division(graph, r, progress=progress))
-    positions = tutte_embedding(graph, progress=progress) if show == "tutte" else None
+    if show != "tutte":
+        return partial(plot.graph, graph)
+    positions, is_tutte = legible_layout(graph, progress=progress)
+    if not is_tutte:
+        warn("Tutte's drawing of this graph is too crowded to see, so this is Schnyder's")
     return partial(plot.graph, graph, positions=positions)
 
 

@@ -1,1 +1,1 @@
-"""Tutte's drawing of a planar graph."""
+"""Straight-line drawings of planar graphs and meshes."""

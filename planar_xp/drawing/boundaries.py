@@ -4,19 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..embedding.rotation import (
-    Rotation,
-    cycle_from,
-    cycles_of,
-    dart_keys,
-    reversed_darts,
-    side_keys,
-)
+from ..embedding.rotation import Rotation, cycle_from, cycles_of, reversed_darts
 from ..errors import InputError
 from ..graph import checks
-from ..graph.topology import Topology
 from ..runtime.compiling import Floats, Ints
-from ..runtime.indexing import indices
+from ..runtime.indexing import filled, indices
 from .convexity import normalised, turns
 
 
@@ -25,37 +17,47 @@ class Boundary(NamedTuple):
     positions: Floats
 
 
-def _default_boundary(topology: Topology, rotation: Rotation) -> Ints:
-    """The longest border of a mesh, else the largest face, without repeats and anticlockwise."""
+def on_circle(ring: Ints) -> Boundary:
+    angle = np.linspace(0, 2 * np.pi, len(ring), endpoint=False)
+    return Boundary(ring, np.stack([np.cos(angle), np.sin(angle)], axis=1))
+
+
+def without_repeats(vertices: Ints) -> Ints:
+    return indices(vertices[np.sort(np.unique(vertices, return_index=True)[1])])
+
+
+def outer_walks(rotation: Rotation, piece: Ints, rank: Ints | int = 0) -> Ints:
+    """The darts round the largest face of each piece, backwards, and the largest of all first.
+
+    `piece` is by vertex. `rank` is by face, and counts before size.
+    """
     faces = cycles_of(rotation.after)
-    size = np.diff(faces.first).astype(np.int64)
-    if topology.faces is not None and len(size):
-        # The -1 is found for no dart, and keeps the list from being empty.
-        used = np.sort(np.append(side_keys(topology.n, topology.faces)[0], -1))
-        key = dart_keys(topology.n, rotation.tail)[faces.member[faces.first[:-1]]]
-        size += len(rotation.tail) * (used.take(np.searchsorted(used, key), mode="clip") != key)
-    start = faces.member[faces.first[np.argmax(size)]] if len(size) else -1
-    walk = rotation.tail[cycle_from(rotation.after, start)][::-1] if len(size) else indices(())
-    candidates = np.append(walk, np.arange(min(topology.n, 3)))
-    candidates = candidates[np.sort(np.unique(candidates, return_index=True)[1])]
-    return indices(candidates[: max(3, len(np.unique(walk)))])
+    size = np.diff(faces.first)
+    order = np.argsort(-(size + np.int64(len(rotation.tail)) * rank), kind="stable")
+    owner = piece[rotation.tail[faces.member[faces.first[order]]]]
+    chosen = order[np.sort(np.unique(owner, return_index=True)[1])]
+    size = size[chosen]
+    last = faces.first[chosen] + np.cumsum(size) - 1
+    return faces.member[last.repeat(size) - np.arange(size.sum())]
 
 
-def checked_boundary(
-    topology: Topology, rotation: Rotation, boundary: Any, positions: Any
-) -> Boundary:
-    if boundary is None and positions is not None:
-        raise InputError("positions needs boundary, the vertices that they are for")
-    ring = (
-        _default_boundary(topology, rotation)
-        if boundary is None
-        else checks.vertices("boundary", boundary, topology.n)
-    )
-    if len(np.unique(ring)) < max(len(ring), min(topology.n, 3)):
+def largest_face(rotation: Rotation) -> Boundary:
+    """Anticlockwise on the unit circle, with other vertices if it has fewer than three."""
+    walk = without_repeats(rotation.tail[outer_walks(rotation, filled(rotation.n, 0))])
+    candidates = without_repeats(np.append(walk, np.arange(min(rotation.n, 3))))
+    return on_circle(candidates[: max(3, len(walk))])
+
+
+def checked_boundary(n: int, boundary: Any, positions: Any) -> Boundary | None:
+    if boundary is None:
+        if positions is not None:
+            raise InputError("positions needs boundary, the vertices that they are for")
+        return None
+    ring = checks.vertices("boundary", boundary, n)
+    if len(np.unique(ring)) < max(len(ring), min(n, 3)):
         raise InputError("boundary must list three or more vertices, none of them twice")
     if positions is None:
-        angle = np.linspace(0, 2 * np.pi, len(ring), endpoint=False)
-        return Boundary(ring, np.stack([np.cos(angle), np.sin(angle)], axis=1))
+        return on_circle(ring)
     points, k = checks.coordinates("positions", positions, len(ring)), indices(np.arange(len(ring)))
     if points.shape[1] != 2:
         raise InputError(f"positions must have shape ({len(ring)}, 2), not {points.shape}")
@@ -79,3 +81,26 @@ def outer_dart(rotation: Rotation, ring: Ints) -> int:
             if np.array_equal(rotation.tail[cycle_from(rotation.after, dart)], order):
                 return dart
     return -1
+
+
+def corners_along(rotation: Rotation, ring: Ints) -> Ints | None:
+    """The darts that leave the ring's vertices on one face, in the order of that face.
+
+    The ring may skip vertices, but none that an edge between two of its own cuts off.
+    """
+    n, tail, after = rotation
+    faces, onward, head = cycles_of(after), filled(n), reversed_darts(tail)
+    onward[ring] = np.roll(ring, -1)
+    sides, leaving = np.flatnonzero(onward[tail] == head), onward[tail] >= 0
+    for face in np.flatnonzero(np.bincount(faces.of[leaving]) >= len(ring)).tolist():
+        if not ((faces.of[sides] == face) | (faces.of[sides ^ 1] == face)).all():
+            continue
+        walk = faces.member[faces.first[face] : faces.first[face + 1]]
+        for start in np.flatnonzero(tail[walk] == ring[0]).tolist():
+            darts = np.roll(walk, -start)
+            for order in ring, np.roll(ring[::-1], 1):
+                rest = zip(darts.tolist(), tail[darts].tolist(), strict=True)
+                found = [next((d for d, at in rest if at == v), -1) for v in order.tolist()]
+                if found[-1] >= 0:
+                    return indices(found)
+    return None

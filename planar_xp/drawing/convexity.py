@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..embedding.rotation import Rotation, cycle_from, reversed_darts
-from ..runtime.compiling import Floats, Ints
+from ..runtime.compiling import Bools, Floats, Ints
 from ..runtime.indexing import gathered
 
 # Two positions closer than this share of the drawing's size cannot be told apart.
@@ -24,15 +24,19 @@ def normalised(points: Floats) -> Floats:
     return (points - points[0]) / (np.ptp(points, axis=0).max() or 1)
 
 
-def is_convex(rotation: Rotation, outer: int, points: Floats) -> bool:
-    """Whether every inner face is a convex polygon that floats can resolve, all turning one way."""
+def convex_corners(rotation: Rotation, rim: Ints, points: Floats) -> Bools:
+    """By dart: whether floats resolve the corner at its head, and it turns against the `rim`."""
     head = reversed_darts(rotation.tail)
     cross, dot, side = turns(
         normalised(points), rotation.tail, head, gathered(head, rotation.after)
     )
-    rim = cycle_from(rotation.after, outer)
     slack = _RESOLUTION * np.maximum(side, gathered(side, rotation.after))
     cross *= -np.sign(cross[rim].sum())
     fine = (side > _RESOLUTION) & (cross > np.where(dot > 0, -slack, slack))
     fine[rim] = True
-    return bool(fine.all())
+    return fine
+
+
+def is_convex(rotation: Rotation, outer: int, points: Floats) -> bool:
+    """Whether every inner face is a convex polygon that floats can resolve, all turning one way."""
+    return bool(convex_corners(rotation, cycle_from(rotation.after, outer), points).all())

@@ -9,7 +9,7 @@ from ..embedding.triangulation import triangulate
 from ..errors import InputError
 from ..graph.components import components
 from ..runtime.compiling import Ints
-from ..runtime.indexing import filled, indices
+from ..runtime.indexing import filled, indices, inverse
 
 
 def enclosed(n: int, tail: Ints, ring: Ints) -> tuple[Rotation, int]:
@@ -31,8 +31,30 @@ def enclosed(n: int, tail: Ints, ring: Ints) -> tuple[Rotation, int]:
     rotation = left_right_embedding(n + 1 + k, simple_edges(n + 1 + k, starts, ends).tail)
     if rotation is None:
         raise InputError("boundary must lie round one face of some drawing, in the order given")
-    _, tail, after = restricted(rotation, rotation.tail[1::2] <= n)[0]
+    return _filled_disc(n, restricted(rotation, rotation.tail[1::2] <= n)[0], k)
 
+
+def enclosed_as_drawn(rotation: Rotation, corners: Ints) -> tuple[Rotation, int]:
+    """The same for a connected map that keeps its faces. The ring is the tails of `corners`."""
+    n, ring, capped = rotation.n, rotation.tail[corners], with_apex(rotation, corners)
+    u, v, onward = capped.tail[::2], capped.tail[1::2], filled(n + 1)
+    onward[ring] = np.roll(ring, -1)
+    return _filled_disc(n, restricted(capped, (onward[u] != v) & (onward[v] != u))[0], len(ring))
+
+
+def with_apex(rotation: Rotation, corners: Ints) -> Rotation:
+    """A new vertex in a face, joined to the tails of these darts, which are in the face's order."""
+    n, tail, after = rotation
+    up = indices(len(tail) + 2 * np.arange(len(corners)))
+    spokes = np.stack([tail[corners], filled(len(corners), n)], axis=1)
+    following = np.append(after, np.stack([np.roll(up, 1) + 1, corners], axis=1))
+    following[inverse(after)[corners]] = up
+    return Rotation(n + 1, indices(np.append(tail, spokes)), indices(following))
+
+
+def _filled_disc(n: int, capped: Rotation, k: int) -> tuple[Rotation, int]:
+    """Join the k neighbours of the apex n in a ring, triangulate, and take the apex away."""
+    _, tail, after = capped
     entering = indices(np.flatnonzero(reversed_darts(tail) == n))
     leaving, new = after[entering], indices(len(tail) + 2 * np.arange(k))
     place = np.arange(len(tail), dtype=np.int32)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..drawing.tutte import tutte_embedding
+from ..drawing.tutte import legible_layout
 from ..embedding.embed import embedding_if_any
 from ..errors import InputError
 from ..graph import checks
@@ -30,7 +30,7 @@ def layout_of(g: Graph, positions: ArrayLike | None) -> Layout:
             raise InputError(
                 "the graph has no coordinates and is not planar; give it coords to draw it"
             )
-        return Layout(tutte_embedding(g, backend="numpy"))
+        return Layout(legible_layout(g, "numpy")[0])
     if points.shape[1] == 2:
         return Layout(points, lattice=_lattice(g, points))
     extent = np.ptp(points, axis=0)

@@ -39,7 +39,8 @@ def graph(g: Graph, *, positions: ArrayLike | None = None, ax: Any = None) -> An
     Parameters
     ----------
     positions : array_like, shape (n, 2) or (n, 3), optional
-        By default ``g.coords``, or else ``tutte_embedding(g)``.
+        By default ``g.coords``, or else ``tutte_embedding(g)``, or a grid drawing if that is
+        crowded.
     ax : matplotlib.axes.Axes, optional
         By default those of a new pyplot figure.
 
