@@ -90,6 +90,14 @@ def test_pieces_lie_side_by_side():
         assert all((low > top).any() or (high < bottom).any() for bottom, top in boxes[:k])
 
 
+def test_faces_that_touch_only_at_vertices_keep_their_order():
+    faces = TRIANGLES[::2]
+    g = px.Graph.from_mesh(ROLLED, spoilt(faces, np.random.default_rng(2)))
+    points = px.tutte_embedding(g)
+    assert_no_overlap(points, faces)
+    assert_plane(g, points)
+
+
 def test_a_boundary_of_four_corners_keeps_the_faces():
     faces = TRIANGLES
     g = px.Graph.from_mesh(ROLLED, spoilt(faces, np.random.default_rng(0)))
@@ -111,8 +119,8 @@ def test_from_a_file(tmp_path):
     "faces, boundary, message",
     [
         ([*TRIANGLES, [14, 15, 36]], None, "do not form a surface"),
-        ([[0, 1, 4, 3], [1, 2, 5, 4], [2, 0, 3, 5], [0, 1, 2], [0, 1, 6]], None, "do not form"),
         ([*TRIANGLES, [7, 7, 28]], None, "from 7 to 28"),
+        ([*TRIANGLES, [8, 14, 20]], None, "from 8 to 20"),
         (TRIANGLES, np.delete(RING, 5), "faces may overlap"),
     ],
 )
@@ -120,3 +128,9 @@ def test_what_cannot_lie_flat_is_warned_of(faces, boundary, message):
     g = px.Graph.from_mesh(np.r_[ROLLED, [[9, 9, 9]]], faces)
     with pytest.warns(UserWarning, match=message):
         px.tutte_embedding(g, boundary=boundary)
+
+
+def test_a_twisted_strip_is_refused():
+    g = px.Graph.from_mesh(ROLLED, [[0, 1, 7, 6], [1, 2, 8, 7], [2, 6, 0, 8]])
+    with pytest.raises(px.NotPlanarError):
+        px.tutte_embedding(g)
