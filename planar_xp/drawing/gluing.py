@@ -34,7 +34,7 @@ def glued(tail: Ints, faces: Ints, coords: Floats) -> tuple[Ints, Rotation | Non
 def have_area(faces: Ints, coords: Floats) -> Bools:
     points = _in_space(coords)
     size = np.ptp(points[faces], axis=1).max(axis=1)
-    return np.linalg.norm(_normals(faces, points), axis=1) > _THINNEST * size**2
+    return np.linalg.norm(_fan_normals(faces, points), axis=2).sum(axis=1) > _THINNEST * size**2
 
 
 def among(values: Ints, known: Ints) -> Bools:
@@ -52,9 +52,14 @@ def _in_space(coords: Floats) -> Floats:
     return np.pad(normalised(coords / 2), ((0, 0), (0, 3 - coords.shape[1])))
 
 
-def _normals(faces: Ints, points: Floats) -> Floats:
+def _fan_normals(faces: Ints, points: Floats) -> Floats:
+    """Of the triangles from each face's first corner, as long as twice their areas."""
     spokes = points[faces[:, 1:]] - points[faces[:, :1]]
-    return np.cross(spokes[:, :-1], spokes[:, 1:]).sum(axis=1)
+    return np.cross(spokes[:, :-1], spokes[:, 1:])
+
+
+def _normals(faces: Ints, points: Floats) -> Floats:
+    return _fan_normals(faces, points).sum(axis=1)
 
 
 def _neighbours(n: int, faces: Ints) -> tuple[Ints, Ints, Bools]:

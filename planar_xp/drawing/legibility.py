@@ -15,7 +15,7 @@ _FEW, _LEAST_GAP = 5000, 1e-4
 _CROWDED_SHARE = 0.1
 
 
-def _gaps(points: Floats) -> Floats:
+def gaps_of(points: Floats) -> Floats:
     """From each vertex to the nearest other one."""
     from scipy.spatial import KDTree
 
@@ -29,14 +29,14 @@ def is_legible(points: Floats, outline: Floats) -> bool:
     both = normalised(np.concatenate([outline, points]))
     corners = both[: len(outline)]
     radius = np.hypot(*(corners - corners.mean(axis=0)).T).max()
-    return bool(_gaps(both[len(outline) :]).min() >= _LEAST_GAP * radius)
+    return bool(gaps_of(both[len(outline) :]).min() >= _LEAST_GAP * radius)
 
 
 def suits_a_picture(points: Floats) -> bool:
     """For a drawing of about the size of the unit circle."""
     if len(points) < 4:
         return True
-    gaps = _gaps(points)
+    gaps = gaps_of(points)
     if len(points) <= _FEW and gaps.min() < _LEAST_GAP:
         return False
     return bool((gaps < 0.1 / len(points)).mean() <= _CROWDED_SHARE)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..drawing.legibility import gaps_of
 from ..embedding.edges import edges_of
 from ..errors import InputError
 from ..graph.graph import Graph, checked_graph
@@ -21,6 +22,7 @@ _MOST_DOTS = 1000
 # Agg refuses a path that covers too many pixels.
 _SEGMENTS_PER_PATH = 4000
 _HIDDEN_OPACITY = 0.12
+_ROOM_PER_GAP = 4
 
 
 class Canvas:
@@ -31,6 +33,7 @@ class Canvas:
         if ax is not None and not isinstance(ax, matplotlib("axes").Axes):
             raise InputError(f"ax must be matplotlib axes, not {type(ax).__name__}")
         self.points, depth, self._lattice = layout_of(g, positions)
+        self._is_laid_out = positions is None and g.coords is None
         self._surface = None
         if depth is not None and faces is not None and len(faces):
             self._surface = Surface(self.points, depth, faces)
@@ -109,11 +112,17 @@ class Canvas:
             return
         # Spans differ by orders of magnitude in a Tutte drawing, so each edge gets its own width.
         widths = np.geomspace(0.1, 1.0, 12)
-        wanted = 0.06 * self._scale * self._spans(self.edges)
+        spans, spacing = self._spans(self.edges), self.spacing
+        if self._is_laid_out and len(self.points) > 1:
+            # In a grid drawing, long edges run close beside each other.
+            room = _ROOM_PER_GAP * gaps_of(self.points)
+            spans = np.minimum(spans, room[self.edges].min(axis=1))
+            spacing = min(spacing, self._scale * float(np.median(room)))
+        wanted = 0.06 * self._scale * spans
         shade = np.searchsorted(widths[:-1], wanted)
         self._paint_edges(self.edges, shade, rgba([colour] * 12), widths)
         if len(self.points) <= _MOST_DOTS:
-            self.dots(np.arange(len(self.points)), colour, np.clip(0.2 * self.spacing, 1.5, 6))
+            self.dots(np.arange(len(self.points)), colour, np.clip(0.2 * spacing, 1.5, 6))
 
     def ribbons(self, chosen: Bools, shade: Ints, palette: Floats, widths: Floats) -> None:
         """The chosen edges, each in the colour and width of its shade. Higher shades lie on top."""

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 import planar_xp as px
+from planar_xp.cli import main
 from planar_xp.drawing.legibility import is_rigid
 from planar_xp.drawing.schnyder import schnyder_drawing
 from planar_xp.embedding.embed import triangulation_of
@@ -111,3 +112,14 @@ def test_a_lone_vertex_bends_nothing():
     points = px.tutte_embedding(more, boundary=ring, positions=g.coords[ring])
     np.testing.assert_allclose(points[:16], g.coords, atol=1e-12)
     assert_plane(more, points, 0.01)
+
+
+def test_draw_says_when_it_cannot_show_tuttes_drawing(tmp_path):
+    nested, path = cylinder(3, 60), tmp_path / "nested.csv"
+    np.savetxt(path, np.c_[nested.tail, nested.head], "%d", ",")
+    command = ["draw", str(path), "-o", str(tmp_path / "nested.png")]
+    with pytest.raises(SystemExit) as stop:
+        main(command)
+    assert stop.value.code == 0
+    with pytest.warns(UserWarning, match="Schnyder"), pytest.raises(SystemExit):
+        main([*command, "--show", "tutte"])
