@@ -1,6 +1,7 @@
 """`planar-xp draw`."""
 
 import os
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
@@ -16,13 +17,12 @@ from ..oracle.oracle import DistanceOracle
 from ..paths.single_source import shortest_paths
 from ..plot.canvas import FIGURE_INCHES
 from ..plot.library import matplotlib
-from ..runtime.doubts import warn
 from ..separators.division import r_division
 from ..separators.separator import cycle_separator
 from . import options
 from .demand import trips_between
 from .ids import cycles_in_ids
-from .output import open_output
+from .output import open_output, warn
 from .places import PlaceOptions, Places, place_options
 
 # It draws a result, which is already worked out, on its argument `ax`.
@@ -120,7 +120,10 @@ def _structure(graph: Graph, show: str, piece_size: int | None) -> Picture:
         return partial(plot.division, graph, r_division(graph, r, progress=progress))
     if show != "tutte":
         return partial(plot.graph, graph)
-    positions, is_tutte = legible_layout(graph, progress=progress)
+    with warnings.catch_warnings(record=True) as doubts:
+        positions, is_tutte = legible_layout(graph, progress=progress)
+    for doubt in doubts:
+        warn(doubt.message)
     if not is_tutte:
         warn("Tutte's drawing of this graph is too crowded to see, so this is Schnyder's")
     return partial(plot.graph, graph, positions=positions)

@@ -114,12 +114,10 @@ def test_a_lone_vertex_bends_nothing():
     assert_plane(more, points, 0.01)
 
 
-def test_draw_says_when_it_cannot_show_tuttes_drawing(tmp_path):
+def test_draw_says_when_it_cannot_show_tuttes_drawing(tmp_path, capsys):
     nested, path = cylinder(3, 60), tmp_path / "nested.csv"
     np.savetxt(path, np.c_[nested.tail, nested.head], "%d", ",")
-    command = ["draw", str(path), "-o", str(tmp_path / "nested.png")]
-    with pytest.raises(SystemExit) as stop:
-        main(command)
-    assert stop.value.code == 0
-    with pytest.warns(UserWarning, match="Schnyder"), pytest.raises(SystemExit):
-        main([*command, "--show", "tutte"])
+    for show in "graph", "tutte":
+        with pytest.raises(SystemExit) as stop:
+            main(["draw", str(path), "--show", show, "-o", str(tmp_path / "nested.png")])
+        assert (stop.value.code, "Schnyder" in capsys.readouterr().err) == (0, show == "tutte")
