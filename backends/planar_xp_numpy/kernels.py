@@ -27,7 +27,7 @@ from planar_xp.runtime.threads import checkpoint, run_tasks, thread_count
 from . import eliminating, fronts, minima, products, retracing, scans, subtrees, sweeps
 from .bands import band_of
 from .signatures import typed
-from .simd import TILE_ROWS, Conductances, MinPlus, PlusTimes
+from .simd import TILE_ROWS, VECTOR_BYTES, Conductances, MinPlus, PlusTimes
 from .sweeps import TARGETS_AT_ONCE, TARGETS_BEHIND, Visits, Writing
 
 RINGS: dict[Semiring, Any] = {MIN_PLUS: MinPlus, PLUS_TIMES: PlusTimes, CONDUCTANCES: Conductances}
@@ -55,9 +55,9 @@ def _visits(route: Route, like: Numbers) -> Visits:
     def largest() -> int:
         return int((np.diff(route.first_row) + np.diff(route.first_boundary)).max(initial=0))
 
-    rows = route.cache.cached("largest front", largest)
+    rows = route.cache.cached("largest front", largest) + VECTOR_BYTES // like.itemsize
     lists = route.first_row, route.first_row, route.first_boundary, route.boundary
-    return Visits(route.start, *lists, np.empty(rows, np.int64), np.empty(rows, like.dtype))
+    return Visits(route.start, *lists, np.empty(rows, np.int64), np.zeros(rows, like.dtype))
 
 
 def _targets_by_row(route: Route) -> Ints:

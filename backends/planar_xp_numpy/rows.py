@@ -184,6 +184,29 @@ def multiple(_: Any, ring: Any, out: Any, factor: Any, row: Any, vectors: Any) -
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def add_multiple(_: Any, ring: Any, out: Any, factor: Any, row: Any, count: Any) -> Any:
+    """out[j] ⊕= factor ⊗ row[j] for j below `count`. `out` must have room for one more vector."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        (out, factor, row, count), simd = arguments[1:], Vectors(builder, ring)
+        factors, lanes = simd.splat(factor), I64(simd.lanes)
+
+        def add(vector: Any, mask: Any) -> None:
+            to, at = (simd.offset(x, vector, I64(VECTOR_BYTES)) for x in (out, row))
+            old = simd.load(to, 0)
+            new = simd.plus(simd.times(simd.load(at, 0, mask), factors), old)
+            # A masked store would stall the loads that follow it.
+            simd.store(new if mask is None else builder.select(mask, new, old), to, 0)
+
+        whole = builder.udiv(count, lanes)
+        with cgutils.for_range(builder, whole) as loop:
+            add(loop.index, None)
+        add(whole, simd.first_lanes(builder.urem(count, lanes)))
+
+    return types.void(ring, types.int64, ring.dtype, types.int64, types.int64), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def dot(_: Any, ring: Any, left: Any, right: Any, count: Any) -> Any:
     """The sum of left[j] ⊗ right[j] for j below `count`."""
 

@@ -15,6 +15,7 @@ from .rows import (
     LINE_BYTES,
     STRIP_BYTES,
     STRIP_VECTORS,
+    add_multiple,
     address,
     combine,
     dot,
@@ -39,7 +40,7 @@ TARGETS_BEHIND = LINE_BYTES // 4
 class Visits(NamedTuple):
     """A `Route`, in which a front's pivots may be at any `row` of the state.
 
-    `offsets` and `values` are scratch, with room for the largest front.
+    `offsets` and `values` are scratch, with room for the largest front and one more vector.
     """
 
     start: Ints
@@ -206,9 +207,7 @@ def rise(
                 values[j] = peek(ring, base + offsets[j])
             for k in range(m - 1, b - 1, -1):
                 weights, value = rows + size * (k * (k + 1) >> 1), values[np.uint64(k)]
-                for j in range(k):
-                    term = times(ring, peek(ring, weights + size * j), value)
-                    values[np.uint64(j)] = plus(ring, term, values[np.uint64(j)])
+                add_multiple(ring, address(values), value, weights, k)
             for j in range(np.uint64(m)):
                 poke(ring, base + offsets[j], values[j])
         for k in range(m if is_tropical(ring) else b, m):

@@ -41,10 +41,11 @@ class Polygons(NamedTuple):
 
     def table(self) -> Ints | None:
         """A row per face, in which a smaller one repeats its last corner, if they fit in one."""
-        bounds, widest = offsets(self.sizes), self.sizes.max(initial=3)
-        if (self.sizes < 3).any() or widest * len(self.sizes) > _MOST_PADDING * len(self.corners):
+        bounds, widest, is_face = offsets(self.sizes), self.sizes.max(initial=3), self.sizes > 2
+        if widest * is_face.sum() > _MOST_PADDING * len(self.corners):
             return None
-        padded = np.minimum(bounds[:-1, None] + np.arange(widest), bounds[1:, None] - 1)
+        first, end = bounds[:-1][is_face, None], bounds[1:][is_face, None]
+        padded = np.minimum(first + np.arange(widest), end - 1)
         return self.corners[padded].astype(np.int32)
 
 

@@ -1,6 +1,7 @@
 """`solve` and the LinearSolver class: nested dissection over (+,×)."""
 
 from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..graph.topology import Topology
 from ..runtime.compiling import Floats
 from ..runtime.indexing import indices
 from ..runtime.monitor import Monitor, Progress
+from ..runtime.threads import run_all
 from .residuals import identity_minus_scaled, product_and_size
 
 _BACKWARD_ERROR = 1e-13
@@ -26,6 +28,7 @@ _MOST_REFINEMENTS = 6
 _UNSETTLED = 1e-3
 _PLAINLY_SOLVED = 1e-7
 _BLOCK_ENTRIES = 1 << 23
+_WORTH_A_THREAD = 10_000
 
 
 def _unfit(why: str) -> InputError:
@@ -82,6 +85,12 @@ def pattern_of(matrix: Any, coords: Floats | None) -> Topology:
     return Topology(matrix.shape[0], indices(matrix.indices), row, coords)
 
 
+def _with_pattern(matrix: Any, coords: ArrayLike | None) -> tuple[Any, Topology]:
+    own = _canonical(matrix)
+    points = None if coords is None else checks.coordinates("coords", coords, own.shape[0])
+    return own, pattern_of(own, points)
+
+
 class LinearSolver:
     """A sparse matrix, factorised by the same plan and driver as `DistanceOracle`.
 
@@ -114,12 +123,17 @@ class LinearSolver:
         backend: Any = None,
         progress: Progress = None,
     ) -> None:
-        own = _canonical(matrix)
-        points = None if coords is None else checks.coordinates("coords", coords, own.shape[0])
         chosen = resolve(backend, origin_of(matrix) or cupy_origin_of(matrix))
-        self._factorise(own, pattern_of(own, points), chosen, Monitor(progress))
+        self._factorise(*_with_pattern(matrix, coords), chosen, Monitor(progress))
 
     def _factorise(
+        self, matrix: Any, topology: Topology, backend: Backend, monitor: Monitor
+    ) -> None:
+        self._eliminate(matrix, topology, backend, monitor)
+        with monitor.stage("check"):
+            self._probe()
+
+    def _eliminate(
         self, matrix: Any, topology: Topology, backend: Backend, monitor: Monitor
     ) -> None:
         """A x = b is y = (I - S A S) y + S b with x = S y, for any diagonal matrix S.
@@ -135,14 +149,13 @@ class LinearSolver:
             self._scale = np.ldexp(1.0, -(np.frexp(self._diagonal)[1] // 2))
             values = identity_minus_scaled(matrix, self._scale)
             self._factor = Factor(plan, backend, PLUS_TIMES, values, "float64", monitor)
-            with monitor.stage("check"):
-                self._probe()
         self.stats: dict[str, float] = monitor.stats
 
     def _sweep(self, rhs: Floats) -> Floats:
         scale = self._scale[:, None]
         return scale * self._factor.backend.download(solve_at(self._factor, scale * rhs))
 
+    @np.errstate(all="ignore")
     def _probe(self) -> None:
         """A residual alone would pass a singular system, whose huge solution dwarfs it."""
         spread = np.random.default_rng(0).uniform(0.5, 1.5, (len(self._diagonal), 1))
@@ -238,5 +251,11 @@ def solve(
     array([1., 1.])
     """
     chosen = resolve(backend, origin_of(rhs) or origin_of(matrix) or cupy_origin_of(matrix))
-    solver = LinearSolver(matrix, coords=coords, backend=chosen, progress=progress)
-    return solver.solve(rhs, progress=progress)
+    if progress or not chosen.threaded:
+        solver = LinearSolver(matrix, coords=coords, backend=chosen, progress=progress)
+        return solver.solve(rhs, progress=progress)
+    solver = object.__new__(LinearSolver)
+    solver._eliminate(*_with_pattern(matrix, coords), chosen, Monitor(progress))
+    # A sweep takes one thread, so another can check the factor meanwhile.
+    lanes = None if solver._topology.n >= _WORTH_A_THREAD else 1
+    return run_all([solver._probe, partial(solver.solve, rhs)], lanes=lanes)[1]

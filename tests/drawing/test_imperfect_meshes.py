@@ -134,3 +134,10 @@ def test_a_twisted_strip_is_refused():
     g = px.Graph.from_mesh(ROLLED, [[0, 1, 7, 6], [1, 2, 8, 7], [2, 6, 0, 8]])
     with pytest.raises(px.NotPlanarError):
         px.tutte_embedding(g)
+
+
+def test_a_polyline_in_the_file_leaves_the_border_alone(tmp_path):
+    lines = [f"v {x} {y} {z}" for x, y, z in ROLLED] + ["l 8 9"]
+    lines += [f"f {a + 1} {b + 1} {c + 1}" for a, b, c in TRIANGLES]
+    (tmp_path / "sheet.obj").write_text("\n".join(lines))
+    assert pinned(px.tutte_embedding(px.read(tmp_path / "sheet.obj"))) == sorted(RING)
