@@ -1,7 +1,12 @@
 """The dual between two vertices, cut open along a shortest path.
 
-The shortest dual cycle round s crosses that path once. So it is a shortest path between the two
-copies of one of the path's vertices (Itai and Shiloach).
+A cut between s and t is a cycle of the dual that separates them, and its capacity is that cycle's
+length. With s and t as two holes the dual is a ring, the *annulus*. The shortest cycle round it
+crosses a shortest path from one hole to the other once. So the dual is slit along that path, which
+turns each of the path's vertices into a *pair* of copies, left and right. The minimum cut is then
+the shortest of the paths between the two ends of a pair (Itai and Shiloach).
+
+Lengths are *ticks*: capacities rounded to integers.
 """
 
 from collections.abc import Callable
@@ -66,6 +71,7 @@ def annulus_between(
     """From a face at a vertex of `source` to one at a vertex of `sink`, in one component."""
     dual, ticks = dual_of(rotation), capacity.repeat(2)
     # The dual's corner after dart d lies in the face that stands for the tail of d.
+    # By vertex of the dual, `corners` has one such corner for `source` and one for `sink`, or -1.
     corners = filled((2, dual.n))
     for own, terminal in zip(corners, (source, sink), strict=True):
         darts = np.flatnonzero(terminal[rotation.tail])

@@ -1,5 +1,8 @@
 """The minimum cut of Italiano, Nussbaum, Sankowski and Wulff-Nilsen, in O(n log log n).
 
+`annulus.py` explains the slit and its pairs, and `strips.py` the strips. To *open* a piece is to
+search its inner vertices, and not just the clique of distances between its ports.
+
 A coarse phase runs Reif's recursion for every Θ(r)-th pair, by FR-Dijkstra on the dense distance
 graph of an r-division. A fine phase finishes each strip that is left, in O(log r) more levels.
 
@@ -42,7 +45,11 @@ def cut_piece_size(n: int, r: int | None) -> int:
 
 
 def _with_wheel(annulus: Annulus) -> tuple[Topology, Ints]:
-    """The annulus with a hub of closed arcs, which pins the pairs in their order round a face."""
+    """The annulus with a ring through the ends of its pairs, and a hub joined to that ring.
+
+    The new arcs are closed, so they change no distance. The graph is embedded anew to be divided,
+    and they force the ends to stay in their order round the slit.
+    """
     ring = np.concatenate([annulus.left, annulus.right[::-1]])
     tail = np.concatenate([annulus.tail, ring, ring])
     head = np.concatenate(

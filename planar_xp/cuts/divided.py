@@ -19,7 +19,8 @@ from ..separators.partition import Partition, partition_of
 class Divided:
     """A partition with lengths, none of them negative.
 
-    `home` is the piece of each vertex that is no port, and -1 for the ports.
+    A *port* is a vertex where paths can pass between pieces. `home` is the piece of each other
+    vertex, and -1 for the ports.
     """
 
     def __init__(

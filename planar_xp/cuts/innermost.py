@@ -25,7 +25,8 @@ Search: TypeAlias = Callable[[Annulus], Shortest]
 def first_best_pair(annulus: Annulus, search: Search) -> tuple[int, Ints | None]:
     """The pair i for which the distance plus i ticks is least, and its `Shortest.dist`.
 
-    Each left end moves out onto a stalk of i ticks, so any search breaks ties towards s.
+    The left end of pair i is moved to a new vertex, at the tip of a *stalk*: an edge of i ticks. So
+    whichever search is used, of two equally good pairs it picks the one nearer to s.
     """
     order = np.arange(len(annulus.left))
     if len(order) == 1:
@@ -45,7 +46,11 @@ def first_best_pair(annulus: Annulus, search: Search) -> tuple[int, Ints | None]
 
 
 def first_best_pair_exactly(annulus: Annulus, search: Search) -> int:
-    """By bisection, for integers so large that no tick can be spared for the stalks."""
+    """The first pair whose distance is least, by bisection.
+
+    This is for integers so large that the stalks of `first_best_pair` could outweigh a true
+    difference.
+    """
     least = search(annulus).least
 
     def is_best_by(last: int) -> bool:

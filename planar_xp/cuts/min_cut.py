@@ -77,7 +77,13 @@ def _least_side(
     tree: TreeSearch,
     monitor: Monitor,
 ) -> Bools:
-    """Capacities are capped by the best cut so far, so that ticks stay fine beside the answer."""
+    """The smallest source side of a minimum cut, where capacities are the same both ways.
+
+    The search works on capacities rounded down to integer *ticks*, whose size follows from their
+    sum. So that a huge edge does not make the ticks coarse, capacities are capped at twice the best
+    cut known, which changes no minimum cut. If the result is not accurate enough and is under half
+    that cut, it becomes the best known, and the search runs again with finer ticks.
+    """
     (source, sink), tail = terminals, edges_of(topology).tail
     u, v, capacity = tail[::2], tail[1::2], sum_by_dart(topology, lengths.values)[::2]
     within = (source[u] & source[v]) | (sink[u] & sink[v])

@@ -1,4 +1,10 @@
-"""Reif's divide and conquer: the middle pair's shortest path splits the annulus for the others."""
+"""Reif's divide and conquer: the middle pair's shortest path splits the annulus for the others.
+
+Each pair of the annulus (`annulus.py`) needs a shortest path between its two ends. Those paths can
+be chosen not to cross. So once the middle pair has its path, the earlier pairs need only the
+*strip* on one side of it, and the later pairs the strip on the other. The strips of one level of
+this recursion overlap only on their paths, and there are O(log n) levels.
+"""
 
 import numpy as np
 
@@ -83,7 +89,10 @@ class Reif(Shortest):
         return np.append(self._annulus.tail[darts], target)
 
     def through(self, strip: Ints, low: int, high: int, shared: int) -> None:
-        """If the outer pairs' paths share a vertex, so do all between, and one search does."""
+        """Finish the pairs from `low` to `high`, whose outer two paths meet at the vertex `shared`.
+
+        The paths between them must pass through it too, so one search from it serves them all.
+        """
         left, right = self._annulus.left[low : high + 1], self._annulus.right[low : high + 1]
         self._search(strip, shared)
         total = self._frontier.dist[left] + self._frontier.dist[right]
@@ -114,7 +123,10 @@ class Reif(Shortest):
         self._between(upper, middle, high, path, above)
 
     def _side(self, strip: Ints, path: Ints, bound: Ints, pairs: slice) -> Ints:
-        """`path`, the parts that it leaves of the strip with these pairs in them, and `bound`."""
+        """The strip between `path` and `bound`, the earlier path on the side of these `pairs`.
+
+        It has both paths, and all that the pairs' ends reach within `strip` without meeting `path`.
+        """
         closed = self._frontier.settled
         closed[strip], closed[path] = False, True
         seeds = np.concatenate([self._annulus.left[pairs], self._annulus.right[pairs]])

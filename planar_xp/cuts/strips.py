@@ -1,10 +1,15 @@
 """Reif's recursion, in a form that needs distances alone and so works on dense distance graphs.
 
-The pairs' shortest paths can be chosen not to cross, and two of them bound a strip. The detour of
-a vertex for a pair is how much longer that pair's path gets by visiting it. Paths from further
-away must cross the nearer paths twice, so the detours of a vertex only grow as the pairs get
-further from it, and grow strictly unless two paths touch. A vertex is thus needed only in the
-strips next to its least detour, and is searched in O(1) strips at each level of the recursion.
+A *pair* is the two copies of a vertex on the slit of the annulus (`annulus.py`). The pairs'
+shortest paths can be chosen not to cross, and two of them bound a *strip*. `reif.py` finds a strip
+by following its paths, but a dense distance graph does not show where a path runs.
+
+Instead, call the *detour* of a vertex for a pair how much longer that pair's path gets by visiting
+it. Paths from further away must cross the nearer paths twice, so the detours of a vertex only grow
+as the pairs get further from it, and grow strictly unless two paths touch. A vertex is thus needed
+only in the strips next to its least detour, and is searched in O(1) strips at each level of the
+recursion. A strip whose two paths touch is *pinched*, and its inner pairs need no searches of their
+own.
 """
 
 from collections import deque
@@ -81,7 +86,11 @@ class Recursion:
         return bound
 
     def is_ruled_out(self, strip: Strip) -> bool:
-        """A pair is no closer than another less twice the way between them."""
+        """Whether no pair inside the strip can beat the best so far.
+
+        The distances of two pairs differ by at most twice the way between them along the slit. So
+        the two outer pairs give a lower bound for all between.
+        """
         _, below, above = strip
         slack = 2 * int(self._along[above.pair] - self._along[below.pair])
         inner = above.pair - below.pair - 1
@@ -97,7 +106,11 @@ class Recursion:
         return bool(below.dist[0, right] + below.dist[1, left] == below.length + above.length)
 
     def finish_pinched(self, strip: Strip) -> None:
-        """All its paths pass through one vertex. It must have the ends of all its pairs."""
+        """Find the best pair of a pinched strip, which must have the ends of all its pairs.
+
+        All its paths pass through one vertex, so their lengths follow from the distances already
+        known.
+        """
         vertices, below, _ = strip
         left, right = self._places(vertices, self._ends[:, strip.inner_pairs])
         length = below.dist[0, right] + below.dist[1, left] - below.length
@@ -108,7 +121,8 @@ class Recursion:
         """Search for the pairs that are multiples of `spacing`, and yield the strips left open."""
         for bound in whole[1:]:
             self._note_detours(whole.vertices, bound)
-        # Level by level, so that a vertex has met the paths on either side before it is sorted.
+        # Level by level, so that a vertex has its detours for the paths on both sides of it before
+        # a strip decides whether to keep it.
         waiting = deque([whole])
         while waiting:
             if self.is_ruled_out(strip := waiting.popleft()):

@@ -1,7 +1,14 @@
 """The cliques of many regions in one flat array, laid out for Monge searching.
 
-A clique is stored column by column, last column first. That makes a clique between two runs of a
-face Monge, and a circular one Monge on each side of its anti-diagonal.
+A clique is a matrix of distances between boundary vertices of one region (`regions.py`). With rows
+and columns both in their order round a face, it obeys the Monge inequality the wrong way round. So
+it is stored column by column, last column first. That makes a clique between two runs of a face
+Monge as a whole. A circular one, from all of a hole to itself, is Monge only on each side of its
+anti-diagonal, where a vertex meets itself. It is searched as two `triangles`, or `halved` into
+rectangles.
+
+If any pair has no path, `gap` marks the missing entries as `monge/gaps.py` explains. Otherwise it
+is empty.
 """
 
 from functools import cached_property
@@ -69,9 +76,10 @@ class Cliques:
 
 
 def halved(table: Ints, circular: Bools, leaf: int) -> tuple[Ints, Ints]:
-    """Monge blocks that cover all but squares of size `leaf` along the diagonals; and those.
+    """Cover the cliques with Monge blocks, and with squares of size `leaf` along the diagonals.
 
-    Each run of a circular block is split in two, with a block from either half to the other.
+    Returns a table of each; the squares are not Monge. The vertices of a circular clique are split
+    into two runs, with a block from either to the other, and each run is split likewise.
     FIRST_COLUMN still indexes the columns of the cliques.
     """
     circles, squares = table[circular], np.array([[leaf, 0, 0, leaf]], np.int64)
@@ -88,9 +96,10 @@ def halved(table: Ints, circular: Bools, leaf: int) -> tuple[Ints, Ints]:
 
 @in_place
 def _tile(circles: Ints, shapes: Ints, tiles: Ints) -> int:
-    """In each period of each circle, the block from `size` vertices to `size` others.
+    """Write a block into `tiles` for each shape, repeated along each circular clique.
 
-    A shape is the period, the shifts of the rows and columns, and the size. Returns the count.
+    A shape is the period at which it repeats, the first row and column within a period, and the
+    size of the block. Returns the number of blocks.
     """
     count = 0
     for s in range(len(shapes)):

@@ -1,4 +1,13 @@
-"""A dense distance graph in ticks: its cliques, and what searches need prepared."""
+"""A dense distance graph in ticks: its cliques, and what searches need prepared.
+
+The graph has only the boundary vertices of a division. Each piece is replaced by a *clique*: an arc
+between each two of its ports (`separators/partition.py`), as long as their distance within the
+piece. Any path between boundary vertices falls into such stretches, so their distances are the same
+as in the whole graph. Lengths are *ticks*, the integers of `graph/ticks.py`.
+
+`matrices` has each piece's distances as one plain matrix. The Monge searches need them hole by
+hole, which `cliques` provides on first use.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress

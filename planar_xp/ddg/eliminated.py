@@ -1,4 +1,9 @@
-"""The boundary distances of many pieces at once, by eliminating their inner vertices."""
+"""The boundary distances of many pieces at once, by eliminating their inner vertices.
+
+The pieces lie side by side as one graph, in which no arc joins two of them. Once all other vertices
+of a piece are eliminated, the paths through them have become entries between its *ports*, the
+boundary vertices. This needs neither prices nor any care for holes.
+"""
 
 from functools import partial
 from itertools import pairwise
@@ -23,7 +28,7 @@ from ..separators.ordering import dissection_order
 from ..separators.partition import Partition
 
 SMALLEST_SHARE = 1 << 15
-# More would queue for the interpreter; further threads work within each share.
+# More shares would only wait for the interpreter's lock. Further threads work within each share.
 _MOST_SHARES = 4
 
 
@@ -34,8 +39,9 @@ class NegativePieceError(Exception):
 class _Share:
     """Consecutive pieces with a plan of their own, since planning is mostly sequential.
 
-    The ports of a piece go last and into one front. Sweeping only those fronts, with a lane for
-    the k-th port of every piece, gives the answer.
+    The ports of a piece are eliminated last, in one front, so only those fronts need be swept.
+    Pieces do not reach each other, so one *lane*, a column of the sweep, can start from the k-th
+    port of every piece at once.
     """
 
     def __init__(
@@ -48,7 +54,8 @@ class _Share:
             at + own for at, own in zip(parts, partition.all_ports[pieces], strict=False)
         ]
         self._largest_piece, is_port = int(np.diff(parts).max()), partition.is_port[low:high]
-        # Closed arcs chain the ports, so that each is the parent of the one before.
+        # Closed arcs, which change no distance, join the ports of a piece in a chain. In the
+        # elimination tree each is then the parent of the one before, so they can share a front.
         tail = [gathered(apart.tail, self._arcs) - low, *(own[:-1] for own in self._ports)]
         head = [gathered(apart.head, self._arcs) - low, *(own[1:] for own in self._ports)]
         points = None

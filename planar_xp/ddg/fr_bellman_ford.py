@@ -1,4 +1,10 @@
-"""Bellman-Ford on a dense distance graph, with Monge searches (Fakcharoenphol and Rao)."""
+"""Bellman-Ford on a dense distance graph, with Monge searches (Fakcharoenphol and Rao).
+
+A round relaxes all arcs of all cliques at once (`relaxing.py`), and each vertex takes its best
+offer. A label only falls, and records the entry that lowered it, whose row is the vertex's parent.
+When a round changes nothing, the labels are the distances. A negative cycle would keep them
+falling, so the parents are searched for one at doubling intervals.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -34,7 +40,8 @@ class Rounds:
     def __init__(self, cliques: Cliques, search: str, backend: Backend) -> None:
         self.backend = backend = resolve("numpy", None) if search in ON_HOST else backend
         self._relax, columns = relaxation(cliques, search, backend)
-        # The results for one vertex, gathered side by side, are a block of one column.
+        # A vertex may be a column of several blocks. Its results are gathered into a block of one
+        # column, so that the same kernel picks the best of them.
         first, order = bucket_sort(indices(cliques.column_vertex[columns]), cliques.n)
         table = block_table(first[:-1], 1, 1, np.diff(first), 1, first[:-1], True)
         self._choose = BatchedSearch(table, "int64", backend)
@@ -106,7 +113,11 @@ class Witness(NamedTuple):
     ticks: Ints
 
     def raise_if_negative(self, cliques: Cliques, labels: Labels) -> None:
-        """A cycle of parents is negative. So is part of any walk that is below every path."""
+        """Raise NegativeCycleError if the labels prove that there is a negative cycle.
+
+        A cycle of parents is one proof. A label lower than any simple path can be is another: the
+        walk that led to it must hold such a cycle.
+        """
         own = np.arange(cliques.n)
         ancestor = parent = np.where(labels.row < 0, own, cliques.row_vertex[labels.row])
         for _ in range(cliques.n.bit_length()):

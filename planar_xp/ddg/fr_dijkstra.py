@@ -1,4 +1,13 @@
-"""Dijkstra on a dense distance graph, with a Monge heap per block (Fakcharoenphol and Rao)."""
+"""Dijkstra on a dense distance graph, with a Monge heap per block (Fakcharoenphol and Rao).
+
+Plain Dijkstra would read a whole row of a clique for each vertex that becomes final. Here the
+cliques are cut into Monge blocks (`cliques.halved`), and the vertex only activates its row in the
+heap of each block (`monge/heaps.py`). A global heap holds each block at the least value that it
+offers to any column, so its top is the next vertex to become final. A vertex is a column of several
+blocks, and all but its first extraction are ignored. Narrow blocks are simply scanned.
+
+Entries are reduced by prices, so that none is negative.
+"""
 
 from typing import NamedTuple
 

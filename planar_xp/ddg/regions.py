@@ -1,4 +1,20 @@
-"""A piece with lengths and prices, and the distances between its boundary vertices."""
+"""A piece with lengths and prices, and the distances between its boundary vertices.
+
+A *region* is a piece (`embedding/pieces.py`) whose darts have lengths in *ticks*, which are
+integers, and whose vertices have *prices*. The invariant is that no arc has a negative reduced
+length, length + price[tail] - price[head]. Dijkstra and multiple-source shortest paths (MSSP) run
+under those prices, and the distances that a region hands out are true lengths again.
+
+The *ports* are the boundary vertices that the caller asks about, and a *clique* is a matrix of
+distances between them. Searches need those matrices to be Monge. That holds for vertices in their
+order round one face, because paths between interleaved pairs must cross. So each hole gets a clique
+of its own, from one run of MSSP.
+
+Ports on two different holes share no face. The region is therefore cut open along a path from one
+hole to the other, which joins them into one face, but loses the paths that cross the cut. Two such
+cuts are made, chosen so that each pair of ports keeps a shortest path in at least one. Both cliques
+are handed out, and a search that relaxes both finds the true distance.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -23,7 +39,8 @@ from ..search.tree import arcs_down_to
 class Clique(NamedTuple):
     """Distances in ticks, or ABSENT, between vertices of a region in their order round one face.
 
-    `rows` and `columns` are the same, or two runs of the face that do not overlap.
+    In a `circular` clique, `rows` and `columns` are the same vertices, all round a hole. Otherwise
+    they are two runs of the face that do not overlap. ABSENT means that there is no path.
     """
 
     distance: Ints
@@ -44,7 +61,7 @@ def shortest_arcs(dart_of_arc: Ints, ticks: Ints, darts: int) -> Ints:
 
 @in_place
 def _reduce(tail: Ints, arc: Ints, ticks: Ints, price: Ints, reduced: Ints) -> int:
-    """Returns the least reduced length, or 0."""
+    """Fill in the reduced lengths. Returns the least of them, or 0 if none is negative."""
     least = 0
     for d in range(len(tail)):
         gain = price[np.uint32(tail[d])] - price[np.uint32(tail[np.uint32(d ^ 1)])]
@@ -55,6 +72,7 @@ def _reduce(tail: Ints, arc: Ints, ticks: Ints, price: Ints, reduced: Ints) -> i
 
 @in_place
 def _restore(table: Ints, row_price: Ints, column_price: Ints) -> None:
+    """Turn reduced distances back into true ones."""
     for i in range(len(row_price)):
         for j in range(len(column_price)):
             table[i, j] += 0 if table[i, j] == ABSENT else column_price[j] - row_price[i]
@@ -77,7 +95,9 @@ def _list_by_tail(tail: Ints, arc: Ints, ticks: Ints, graph: Adjacency, by_tail:
 
 
 class Region:
-    """`price` is feasible for the piece. A dart with no arc is artificial.
+    """A piece under a `price` that leaves none of its arcs negative.
+
+    A dart with no arc is *artificial*: it belongs to the drawing, but no real path uses it.
 
     Attributes
     ----------
@@ -94,6 +114,7 @@ class Region:
         self.ticks = gathered(arc_ticks, self.arc)
 
     def disown(self, foreign: Bools) -> None:
+        """Make these darts artificial, because their arcs were given to another piece."""
         self.arc[foreign] = -1
 
     @cached_property
@@ -129,7 +150,10 @@ class Region:
         return reduced
 
     def face_of(self, hole: int, ports: Ints) -> tuple[Ints, Ints]:
-        """The darts of a face that has these ports, in order, and the place of each on it."""
+        """The darts of a face that has these ports, in order, and the place of each on it.
+
+        A `hole` beyond the real ones stands for one port inside the piece; any face at it will do.
+        """
         tail = self.rotation.tail
         if hole >= len(self.holes):
             return cycle_from(self.rotation.after, int(np.argmax(tail == ports[0]))), indices([0])
@@ -146,15 +170,19 @@ class Region:
     def across_holes(
         self, start: int, end: int, is_port: Bools, monitor: Monitor
     ) -> Iterator[Clique]:
-        """Monge matrices whose minimum is the distance from one hole to another.
+        """Two Monge cliques whose minimum is the distance from hole `start` to hole `end`.
 
-        Some shortest path between any two of their vertices avoids crossing either the leftmost
-        or the rightmost path of a shortest-path tree (Mozes and Wulff-Nilsen, lemma 5).
+        Take a shortest-path tree from a vertex of the first hole, and its leftmost and rightmost
+        paths to the second. Any two vertices of those holes have a shortest path that avoids
+        crossing at least one of the two (Mozes and Wulff-Nilsen, lemma 5). So it survives one of
+        the two cuts. Every entry is the length of a real path, so neither clique is ever too short.
         """
         near, far = self.holes[start], self.holes[end]
         for cut, after_start in _cuts(self.rotation, self.reduced, near, far):
             walk = cycle_from(cut.rotation.after, after_start)
             vertex = cut.vertex[cut.rotation.tail[walk]]
+            # The joined face runs round `near`, along the cut, round `far` from `first` on, and
+            # back. The cut doubles its end vertices, so each hole has one vertex more.
             first = len(near) + (len(walk) - len(near) - len(far)) // 2
             sources = indices(np.flatnonzero(is_port[vertex[: len(near) + 1]]))
             ends = first + np.flatnonzero(is_port[vertex[first : first + len(far) + 1]])
@@ -166,9 +194,10 @@ class Region:
     def cliques(
         self, ports: list[Ints], monitor: Monitor, known: Ints | None = None
     ) -> list[Clique]:
-        """Monge pieces that together hold the distances between all ports.
+        """Cliques that together hold the distances between all `ports`, which are listed by hole.
 
-        `known` is the matrix of those distances, if it has been computed.
+        There is one for each hole, and up to two for each ordered pair of holes. `known` is the
+        matrix of all those distances, if it has been computed.
         """
         first, is_port = offsets([len(hole) for hole in ports]), np.zeros(self.rotation.n, bool)
         part = [slice(first[h], first[h + 1]) for h in range(len(ports))]
@@ -181,6 +210,7 @@ class Region:
                 distance = known[part[h], part[h]]
             result.append(Clique(distance, ports[h], ports[h], True))
         for a, b in permutations(used, 2):
+            # A single row or column is Monge as it is, and needs no cut.
             if known is not None and min(len(ports[a]), len(ports[b])) == 1:
                 result.append(Clique(known[part[a], part[b]], ports[a], ports[b], False))
             else:
@@ -190,10 +220,14 @@ class Region:
 
 
 def _cuts(rotation: Rotation, ticks: Ints, near: Ints, far: Ints) -> Iterator[tuple[Cut, int]]:
-    """The rotation cut open along each extreme path, and the dart at which `near` then starts."""
+    """The rotation cut open along the leftmost and then the rightmost tree path between two holes.
+
+    With each comes the dart of the joined face at which the way round `near` starts.
+    """
     corner, (_, tail, after) = int(near[-1]), rotation
     parent, _ = leftmost_tree(rotation, wide_lengths(ticks), corner)
-    # From each corner to the next, round the tree.
+    # Walk round the tree, corner by corner. The first and the last corner of `far` on that walk are
+    # the ends of the two paths.
     tour = cycle_from(np.where(tree_darts(rotation, parent)[after], after, after ^ 1), corner)
     on_far = np.zeros(len(tail), bool)
     on_far[far] = True

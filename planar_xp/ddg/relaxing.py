@@ -1,4 +1,9 @@
-"""Ways to relax every arc of every clique once: the column minima of its rows plus their labels."""
+"""Ways to relax every arc of every clique once.
+
+Entry (i, j) of a clique is an arc from the vertex of row i to that of column j. Add to each row the
+label of its vertex, its distance so far. The best offer to a column's vertex is then the minimum of
+that column, which a Monge search finds without reading every entry.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -10,7 +10,11 @@ from ..runtime.indexing import filled
 
 
 class Edges(NamedTuple):
-    """`tail` is by dart, with each edge's lower end first. Loops have the dart -1."""
+    """An edge for each two vertices that arcs join, as two darts: one in each direction.
+
+    `tail` is by dart, with each edge's lower end first. Parallel arcs share a dart, and loops have
+    the dart -1.
+    """
 
     tail: Ints
     dart_of_arc: Ints

@@ -38,7 +38,10 @@ def from_coordinates(n: int, tail: Ints, coords: Floats) -> Rotation:
 
 @in_place
 def _close_borders(after: Ints, before: Ints) -> None:
-    """A dart that is in no face goes on along the border of the same fan of faces."""
+    """Fill `after` for the darts along the mesh's border, which have no face on their left.
+
+    Each is followed by the border dart at the far side of the fan of faces round its head.
+    """
     for d in range(len(after)):
         if before[d] < 0:
             following = d ^ 1

@@ -1,7 +1,9 @@
 """A subdivision of K5 or K3,3, by deleting edges for as long as the graph stays non-planar.
 
-Edges go in ever smaller blocks. A breadth-first forest is spared until the last round, so that
-long paths survive whole, and between rounds such paths shrink to single edges.
+Edges are tried in blocks, which get smaller with each round: a block is deleted if the rest is
+still not planar. The last round tries single edges, so every edge that remains is needed. Until
+then a breadth-first forest is spared, so that long paths survive whole, and between rounds such
+paths shrink to single edges.
 """
 
 import numpy as np
@@ -29,7 +31,10 @@ def _prune_leaves(graph: Adjacency, degree: Ints, alive: Bools) -> None:
 
 
 def _shrink(n: int, tail: Ints) -> tuple[int, Ints, Ints]:
-    """A simple graph with an edge per path between branchings, and each old edge's, or -1."""
+    """Drop dangling trees, and turn each path between two branching vertices into one edge.
+
+    Returns `n` and `tail` of that simple graph, and by old edge its new edge, or -1.
+    """
     m, degree = len(tail) // 2, indices(np.bincount(tail, minlength=n))
     alive, graph = np.ones(m, bool), dart_adjacency(n, tail)
     _prune_leaves(graph, degree, alive)

@@ -19,7 +19,11 @@ _LEFT_LOW, _LEFT_HIGH, _RIGHT_LOW, _RIGHT_HIGH = range(4)
 
 
 class _Oriented(NamedTuple):
-    """By edge, but for `parent`: `low` and `low2` are the two lowest vertices it returns to."""
+    """The edges as the search directs them. `parent` is the tree edge into each vertex.
+
+    The other fields are by edge. `low` and `low2` are the two lowest vertices that back edges reach
+    from the edge or from the subtree behind it; the edge's source stands in if there are fewer.
+    """
 
     parent: Ints
     source: Ints

@@ -1,8 +1,22 @@
 """Pieces of a triangulation: sets of its faces, sliced out and sealed.
 
-Slicing gives a vertex one copy for each fan of the piece's faces round it, so holes are simple
-cycles with no vertex in common. Sealing puts a hub into each hole and joins it to the cycle, so a
-piece is a simple triangulation again. Face f has the darts 3f, 3f + 1 and 3f + 2, in order.
+A *piece* is a set of triangles that is connected across edges. The areas that it leaves uncovered
+are its *holes*, the outside included, and the vertices on them are its *rim*. A path can enter or
+leave the piece only there. Two steps give every piece the same plain shape.
+
+*Slicing*: where the piece's triangles round a vertex form several fans, with a hole between each
+two, every fan gets its own copy of the vertex. Each hole is then a simple cycle, and no two holes
+share a vertex. Copies have the same entry in `Piece.vertex`, by which callers join them again.
+
+*Sealing*: each hole gets an extra vertex, its *hub*, with an edge to each vertex of the hole. The
+triangles that this makes are the *seals*. No arc of the graph lies on a hub's edges, so they change
+no distance.
+
+The invariant is that a piece with its seals is a simple triangulation of the sphere. So the code
+that cuts a whole graph can cut a piece, and need not know of holes.
+
+Darts, the directed sides of edges, are numbered by face here and not by edge as in `rotation.py`:
+face f has the darts 3f, 3f + 1 and 3f + 2, in order, and twin[d] is the reverse of d.
 """
 
 from typing import NamedTuple
@@ -17,10 +31,20 @@ _ON_A_HOLE = -2
 
 
 class Piece(NamedTuple):
-    """The faces from hole_start[h] to hole_start[h + 1] seal hole h; those before are its own.
+    """A sealed piece. Its own faces come first, then the seals; the hubs are the last vertices.
 
-    A sealing face has a dart of the hole first, then the darts to and from the hub. `vertex` and
-    `dart` give names in the whole triangulation, or -1. The hubs are the last vertices.
+    Attributes
+    ----------
+    tail, twin
+        By dart: the vertex that it leaves, and its reverse.
+    vertex
+        By vertex: its number in the whole triangulation, or -1 for a hub.
+    dart
+        By dart: its number in the `Rotation` of the triangulated graph, or -1 on an edge of a hub.
+        An edge on a hole keeps both its darts, so the pieces on its two sides both have it.
+    hole_start
+        The faces from hole_start[h] to hole_start[h + 1] seal hole h, in their order round it. A
+        seal has a dart along the hole first, then the darts to and from the hub.
     """
 
     tail: Ints
@@ -44,13 +68,20 @@ class Piece(NamedTuple):
         return self.tail[3 * self.hole_start[0] :: 3]
 
     def sealed(self) -> "Piece":
-        """This piece as a whole triangulation, with its hubs and seals as vertices and faces."""
+        """This piece as a graph without holes: hubs and seals count as its own vertices and faces.
+
+        Pieces that are split from the result name their vertices by its numbers. `dart` still
+        refers to the original graph, so lengths can be looked up at any depth.
+        """
         vertex = np.arange(len(self.vertex), dtype=np.int32)
         return self._replace(vertex=vertex, hole_start=self.hole_start[-1:])
 
 
 class Opened(NamedTuple):
-    """A piece without its hubs. `holes` lists the darts of each hole, in the order of `rim`."""
+    """A piece without its hubs, as a `Rotation` in which each hole is one face.
+
+    `dart` is as in `Piece`. `holes` lists the darts of each hole, in the order of `Piece.rim`.
+    """
 
     rotation: Rotation
     dart: Ints
@@ -59,6 +90,7 @@ class Opened(NamedTuple):
 
 @inlined
 def following(d: int) -> int:
+    """The next dart round the same triangle."""
     return d - 2 if np.uint32(d) % np.uint32(3) == 2 else d + 1
 
 
@@ -68,6 +100,7 @@ def face_of(d: int) -> int:
 
 
 def whole(triangulation: Rotation) -> Piece:
+    """The piece that has all faces, and so no hole."""
     dart = cycles_of(triangulation.after).member
     vertex = np.arange(triangulation.n, dtype=np.int32)
     twin = inverse(dart)[dart ^ 1]
@@ -76,7 +109,11 @@ def whole(triangulation: Rotation) -> Piece:
 
 @in_place
 def _flood(twin: Ints, side: Numbers, order: Ints, place: Ints, ends: Ints, rims: Ints) -> int:
-    """List the faces of each connected part of a side, and count the edges round it."""
+    """Find the connected parts of each side, and return their number.
+
+    `order` lists the faces part by part, and `place` is its inverse. Part k ends at ends[k] and has
+    rims[k] edges round it.
+    """
     parts = end = 0
     for seed in range(len(place)):
         if place[seed] >= 0:
@@ -98,7 +135,10 @@ def _flood(twin: Ints, side: Numbers, order: Ints, place: Ints, ends: Ints, rims
 
 @in_place
 def _glue(old: Piece, faces: Ints, place: Ints, first: int, new: Piece) -> int:
-    """Fill `twin`, `dart` and `hole_start`, and return the number of holes."""
+    """Join `faces` to each other and seal the holes that remain. Returns the number of holes.
+
+    It fills `twin`, `dart` and `hole_start` of the `new` piece.
+    """
     twin, darts, holes = new.twin, 3 * len(faces), 0
     for k, f in enumerate(faces):
         prefetch(old.twin, 3 * faces[min(k + 8, len(faces) - 1)])
@@ -110,6 +150,7 @@ def _glue(old: Piece, faces: Ints, place: Ints, first: int, new: Piece) -> int:
             twin[3 * k + side] = 3 * at + across - 3 * g if 0 <= at < len(faces) else -1
             new.dart[3 * k + side] = old.dart[3 * f + side]
     own = end = darts
+    # A dart with no twin yet lies along a hole. Walk round that hole, and seal each edge.
     for start in range(darts):
         if twin[start] >= 0:
             continue
@@ -118,7 +159,8 @@ def _glue(old: Piece, faces: Ints, place: Ints, first: int, new: Piece) -> int:
             twin[d], twin[end] = end, d
             new.dart[end] = old.dart[old.twin[3 * faces[face_of(d)] + d % 3]]
             twin[end + 1], twin[end + 2], end = end + 5, end - 2, end + 3
-            # Turn round the tail of d, through the piece, to the previous edge of the hole.
+            # Turn round the tail of d to the previous edge of the hole. Turning through the piece,
+            # and not across the hole, stays within one fan: this is what slices.
             d = following(following(d))
             while 0 <= twin[d] < own:
                 d = following(following(twin[d]))
@@ -129,7 +171,11 @@ def _glue(old: Piece, faces: Ints, place: Ints, first: int, new: Piece) -> int:
 
 @in_place
 def _name_vertices(old: Piece, faces: Ints, new: Piece, name: Ints) -> None:
-    """`name` is by old vertex, and starts as -1. Only one on a hole can have several copies."""
+    """Fill `tail` and `vertex` of the `new` piece, with one vertex for each fan of faces.
+
+    `name` is by old vertex, and starts as -1. It keeps the new number of a vertex that is on no
+    hole. One on a hole may have several copies, so each is numbered by a walk round it.
+    """
     count, own = 0, 3 * len(faces)
     for seal in range(own, len(new.tail), 3):
         d = new.twin[seal]
@@ -165,7 +211,11 @@ def _slice_out(old: Piece, faces: Ints, place: Ints, first: int, rim: int, name:
 
 
 def split(piece: Piece, side: Bools | Ints) -> list[Piece]:
-    """A piece for each connected set of own faces that are on one side."""
+    """A piece for each connected set of the piece's own faces that have the same `side`.
+
+    The old seals are dropped and each part is sealed anew. So an old hole that the cut runs through
+    or touches becomes part of the hole that the cut makes.
+    """
     own = int(piece.hole_start[0])
     (order, ends, rims), place = np.empty((3, own), np.int32), filled(own)
     parts = _flood(piece.twin, side, order, place, ends, rims)
@@ -178,6 +228,7 @@ def split(piece: Piece, side: Bools | Ints) -> list[Piece]:
 
 @in_place
 def _pair_darts(piece: Piece, name: Ints, rotation: Rotation, dart: Ints) -> None:
+    """Renumber the darts as 2e and 2e + 1, without the edges of the hubs."""
     own, darts = 3 * piece.hole_start[0], 0
     for d in range(own):
         if d < piece.twin[d]:

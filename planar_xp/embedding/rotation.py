@@ -1,7 +1,9 @@
 """Rotation systems: graphs with the cyclic order of the edges round each vertex.
 
-Edge e has the darts 2e and 2e + 1, so d ^ 1 is the reverse of d. A corner is named by the dart
-that enters it.
+That order is all that a drawing without crossings needs to be known by, since the faces follow from
+it. A *dart* is an edge taken in one direction. Edge e has the darts 2e and 2e + 1, so d ^ 1 is the
+reverse of d, and the head of d is tail[d ^ 1]. A *corner* is the angle of a face between two
+consecutive darts, and is named by the dart that enters it.
 """
 
 from typing import NamedTuple
@@ -15,7 +17,11 @@ from ..runtime.indexing import filled, indices
 
 
 class Rotation(NamedTuple):
-    """`after[d]` follows d round the face on its left, and after[d ^ 1] round its tail."""
+    """The darts of an embedded graph.
+
+    `after[d]` is the next dart round the face on the left of d, and after[d ^ 1] is the next dart
+    round the tail of d.
+    """
 
     n: int
     tail: Ints
@@ -150,7 +156,10 @@ def restricted(
 
 
 class Cut(NamedTuple):
-    """`vertex` and `dart` give the old names. The old darts keep theirs."""
+    """A rotation that was cut open. `vertex` and `dart` give the original of each of its own.
+
+    The darts that were there before keep their numbers, and the copies follow.
+    """
 
     rotation: Rotation
     vertex: Ints
@@ -181,6 +190,7 @@ def cut_open(rotation: Rotation, path: Ints, corners: tuple[int, int] | None = N
         start, end = place[corners[0]], place[corners[1]]
         opened[copy[-1]], opened[path[0] ^ 1] = opened[end], opened[start]
         opened[start], opened[end] = copy[0], path[-1] ^ 1
+    # The slit parts the darts round a vertex of the path into wedges, and each becomes a vertex.
     wedges = cycles_of(reversed_darts(opened))
     old = tail[dart[wedges.member[wedges.first[:-1]]]]
     # One wedge of each vertex keeps its number.

@@ -1,4 +1,9 @@
-"""Adding edges until a simple planar map is connected and every face is a triangle."""
+"""Adding edges until a simple planar map is connected and every face is a triangle.
+
+The components are first joined in a chain. Each face then loses *ears*: a new edge across two
+consecutive sides cuts a triangle off, unless it would be a loop or repeat an edge. The new edges
+are *artificial*: they have no arcs, so they change no distance.
+"""
 
 import numpy as np
 
@@ -38,7 +43,10 @@ def _chain(rotation: Rotation, darts: int, vertices: Ints, entering: Ints) -> No
 
 @in_place
 def _cut_ears(rotation: Rotation, darts: int, corners: Ints, sizes: Ints, table: Ints) -> None:
-    """Cutting every other ear in turn leaves a large face with a small diameter."""
+    """Triangulate each face, given one of its `corners` and its size.
+
+    Going round and cutting every other ear keeps the vertices of a large face few hops apart.
+    """
     _, tail, after = rotation
     for d in range(0, darts, 2):
         _is_new(table, tail[d], tail[d + 1])

@@ -86,7 +86,7 @@ def feasible_flow(
         raise InputError(
             f"lower[{arc}] is {least[arc]:g}, above that arc's length {capacity[arc]:g}"
         )
-    # From the allowed flow nearest to 0, large bounds enter no sum that matters.
+    # Start from the allowed flow that is nearest to 0, so that huge bounds cost no precision.
     flow, tolerance = np.clip(0.0, least, capacity), max(rounding, other, g._lengths.tolerance) / 4
     if all((np.rint(x) == x).all() for x in (excess, least, capacity)):
         if np.abs(excess).sum() + 2 * np.abs(flow).sum() >= checks.EXACT_LIMIT:

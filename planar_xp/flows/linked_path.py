@@ -1,6 +1,9 @@
 """Pivots with a link-cut tree, in O(log n) amortised time each.
 
-The loose tree is rooted at s. Vertex v is node v + 1, and the edges have the nodes beyond those.
+The tree holds the *loose* edges, those outside the dual's shortest-path tree (`parametric.py`), and
+is rooted at s. Each step exposes the path from s to t, takes its least slack from all its darts,
+and pivots a dart that has none left. Vertex v is node v + 1, and the edges have the nodes beyond
+those.
 """
 
 from typing import Any
@@ -71,6 +74,7 @@ def _advance(raw: Trees, nodes: Forest, most: int) -> tuple[bool, int]:
 
 @in_place
 def _read_off(raw: Trees, nodes: Forest, start: int, stop: int) -> None:
+    """Copy the slacks of these nodes from the link-cut tree back into `raw.slack`."""
     trees, forest = readable(raw), dynamic_trees.readable(nodes)
     for node in range(start, stop):
         if forest.dart[node] != _NO_DART:

@@ -82,7 +82,8 @@ def perfect_matching(
             topology, most, supply, method, options, resolve(backend, g._origin), Monitor(progress)
         )
     except InfeasibleError as error:
-        # No edge leaves the set from its larger side, so all that side's neighbours are in it.
+        # The set has more vertices of one side than of the other, and no edge leaves it from the
+        # larger side. So that side has too few neighbours.
         own = left[error.vertices]
         crowded = error.vertices[own == (2 * own.sum() > len(own))]
         message = f"no perfect matching: {len(crowded)} vertices have fewer neighbours than that"

@@ -79,7 +79,9 @@ class _Network:
                 end = int((side & self.sink).argmax())
                 net[arcs_down_to(down, self.rotation.tail, end)] = np.inf
                 return net, self.source
-        # Capacities are capped by the best cut so far, so that ticks stay fine beside the answer.
+        # The flow is found in ticks, capacities rounded down to integers. So that a huge edge does
+        # not make the ticks coarse, capacities are capped at twice the best cut known. If that cut
+        # proves far too large and the flow is not accurate, the better cut sets finer ticks.
         bound = min(self.worth(side), self.worth(~self.sink))
         while bound:
             ceiling = min(2 * bound, EXACT_LIMIT) if self.whole else 2 * bound

@@ -1,4 +1,12 @@
-"""Net flows, by the reduction of Miller and Naor to shortest paths in the dual."""
+"""Net flows, by the reduction of Miller and Naor to shortest paths in the dual.
+
+A *net flow* has one number for each dart, an edge in one direction, and the opposite number on its
+reverse. First the supplies are sent along a spanning forest, whatever the bounds. Every other flow
+that meets them differs from this one by a circulation. In a planar graph, a circulation is a
+potential on the faces, with the difference across each edge as its flow. Give each dart of the dual
+the room that is left on it as its length: distances there are then potentials that keep every
+bound. A negative cycle of the dual is a cut that cannot carry what must cross it.
+"""
 
 from typing import Any
 
@@ -77,11 +85,11 @@ def net_flow(
     tolerance: float = 0.0,
     scale: float = 0.0,
 ) -> Floats:
-    """By dart, a net flow of at most `most`. An InfeasibleError's set has too much or too little.
+    """By dart, a net flow of at most `most` that meets the supplies.
 
-    Any flow that meets the supplies, plus a circulation, does; and a circulation is a difference
-    of potentials across each edge, which distances in the dual provide. Bounds give way by
-    `tolerance` times the largest amount, at least `scale`, so that rounding refuses no tight flow.
+    If there is none, the InfeasibleError names vertices that have too much supply or too little.
+    Bounds give way by `tolerance` times the largest amount, at least `scale`, so that rounding
+    refuses no tight flow.
     """
     with monitor.stage("embed"):
         rotation = embedding_of(topology)

@@ -1,4 +1,7 @@
-"""The two trees of the parametric maximum flow, and the pivot that changes them."""
+"""The two trees of the parametric maximum flow, and the pivot that changes them.
+
+`parametric.py` explains the algorithm.
+"""
 
 from typing import NamedTuple
 
@@ -24,6 +27,7 @@ class Trees(NamedTuple):
 
 @inlined
 def readable(trees: Trees) -> Trees:
+    """The same trees, with `slack` seen as the 128-bit integers of `search/wide.py`."""
     s, t, tail, face, slack, parent, down = trees
     return Trees(s, t, tail, face, widened(slack), parent, down)
 

@@ -1,9 +1,11 @@
 """Pivots with plain parent pointers: quick in practice, but with no bound on their steps.
 
-The loose path from s to t is kept as two stacks that meet at a gap, one growing from each end, and
-every other vertex points towards it. Each entry knows the least key at or below it, so the next
-dart to fill up is found by moving the gap. A pivot then costs only the darts that change stacks,
-or that leave or join the path.
+The *loose* edges are those outside the dual's shortest-path tree, and form a spanning tree of the
+graph (`parametric.py`). Its path from s to t is kept as two stacks, one growing from each end, and
+every other vertex points towards it. The tops of the stacks meet somewhere on the path. Each entry
+knows the least key at or below it, so the next dart to fill up is found by moving darts from one
+top to the other. A pivot then costs only the darts that change stacks, or that leave or join the
+path.
 
 A dart's key is the value of the flow at which it will be full. While it is on the path, `slack`
 holds that key too, so that sending more flow changes nothing but `value`.

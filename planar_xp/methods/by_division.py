@@ -1,4 +1,12 @@
-"""Shortest paths through a dense distance graph, in O(n log log n)."""
+"""Shortest paths through a dense distance graph, in O(n log log n).
+
+The graph is divided into pieces of r vertices, and three searches follow. One within the pieces
+carries the distances from the sources to the boundaries. One on the dense distance graph, which has
+only the boundary vertices, makes those final. One more within the pieces carries them to all other
+vertices. Only the middle search needs a large heap, and it has few vertices.
+
+All three work in ticks (`ticking.py`), on lengths that prices have made non-negative.
+"""
 
 from collections.abc import Callable
 

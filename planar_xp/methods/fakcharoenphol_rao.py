@@ -110,7 +110,8 @@ class _Branch(_Node):
 
     def __init__(self, stages: Stages, piece: Piece, depth: int) -> None:
         super().__init__(stages, piece)
-        # The parts are to name their vertices as this piece does.
+        # The parts are to name their vertices as this piece does. Unlike `sealed`, this keeps the
+        # holes, so the piece's rim, the vertices on its holes, stays on the rims of its parts.
         own = piece._replace(vertex=np.arange(len(piece.vertex), dtype=np.int32))
         with stages.counts.stage("separate"):
             pieces = divide(own, max(3, 2 * piece.size // 3))

@@ -1,7 +1,25 @@
 """The stages that Mehlhorn-Schmidt, Klein-Mozes-Weimann and Mozes-Wulff-Nilsen share.
 
-The recursion's root r is an extra vertex with an arc of length 0 to all others. Distances from
-it are always finite and serve as prices, so that artificial edges need no length.
+The aim is *prices*: a number for each vertex such that no length + price[tail] - price[head] is
+negative, which lets Dijkstra run. Distances from any root that reaches everything are prices. The
+root r here is an imagined vertex with an arc of length 0 to all others. So distances from it are
+always finite, and the artificial edges of the triangulation need no length.
+
+1. `recurse`: find the distances from r within each piece that `separate` or `divide` has cut. A
+   piece with these prices is a *region*.
+2. `distances_within`: under those prices, find the distances between the boundary vertices of
+   each region, as matrices called *cliques*.
+3. `distances_to_boundary`: Bellman-Ford on the cliques gives the true distances from r to the
+   boundary vertices.
+4. `distances_to_all`: Dijkstra carries those into each region.
+5. `run`: once, at the top, Dijkstra under the resulting prices starts from the real sources.
+
+Stages 1 to 4 work in *ticks*, lengths rounded to integers (`ticking.py`).
+
+Holes do not pile up from level to level. The recursion gets each piece *sealed*, with its holes
+filled by triangles that carry no new arcs (`embedding/pieces.py`), and treats it as a whole graph.
+So a region has only the holes that the latest cut made: one after `separate`, and up to MOST_HOLES
+after `divide`. `ddg/regions.py` finds the distances between different holes.
 
 Later stages are searches too, and could make up for a fault of an earlier one without anyone
 noticing. So each result is checked, in linear time, before it is built on.
@@ -90,6 +108,7 @@ class Stages:
         return algorithm(self, graph, depth)
 
     def base_case(self, graph: Piece) -> Ints:
+        """The distances from r by plain Bellman-Ford."""
         arc = gathered(self._arc_of_dart, graph.dart)
         darts = np.flatnonzero(arc >= 0)
         topology = Topology(graph.size, graph.tail[darts], graph.tail[graph.twin[darts]])
@@ -112,7 +131,11 @@ class Stages:
             return split(graph, separating_side(graph, weight, evenly=True))
 
     def divide(self, graph: Piece) -> list[Piece]:
-        """An (n/p)-division, but with no piece divided that is a base case even with its hubs."""
+        """Pieces of at most n/p vertices, where p is `options.regions`.
+
+        The limit is never so low that it cuts a piece which, with a hub added in each hole, is
+        already small enough for the base case.
+        """
         r = max(3, graph.size // self.options.regions, self.options.base_size - MOST_HOLES)
         with self.counts.stage("separate"):
             return divide(graph, r)
@@ -127,7 +150,11 @@ class Stages:
         return self.each(graph, region, pieces)
 
     def distances_within(self, graph: Piece, regions: list[Region]) -> Boundary:
-        """Between the boundary vertices of each region, by MSSP under its prices."""
+        """Between the boundary vertices of each region, by MSSP under its prices.
+
+        Every vertex on a hole counts as boundary. All copies of one, in whichever regions, get the
+        same name in the cliques, and that is what joins the regions.
+        """
 
         def cliques(region: Region) -> list[Clique]:
             with self.counts.stage("mssp"):
@@ -144,7 +171,10 @@ class Stages:
     def distances_to_boundary(
         self, graph: Piece, regions: list[Region], boundary: Boundary, search: str
     ) -> Ints:
-        """Exact on the boundary, by Bellman-Ford on the cliques; elsewhere as within a region."""
+        """The true distances to the boundary vertices, by Bellman-Ford on the cliques.
+
+        Any other vertex gets its distance within its own region, which may still be too long.
+        """
         with self.counts.stage("fr_bellman_ford"):
             dist = np.zeros(graph.size, np.int64)
             for region in regions:
@@ -164,6 +194,7 @@ class Stages:
                 vertex, rim = region.piece.vertex[: region.piece.size], region.piece.rim
                 labels = gathered(dist, vertex)
                 given = labels[rim]
+                # Only boundary vertices that got closer since stage 1 can improve others.
                 lowered = indices(rim[given < region.price[rim]])
                 if len(lowered):
                     region.spread(labels, lowered)
@@ -177,7 +208,7 @@ class Stages:
 
 
 def _require_distances(topology: Topology, ticks: Ints, dist: Ints) -> None:
-    """Bellman's equations for the root r."""
+    """Each distance must be the least that r, with 0, or any arc into the vertex offers."""
     best = np.zeros(topology.n, np.int64)
     np.minimum.at(best, topology.head, dist[topology.tail] + ticks)
     if not np.array_equal(best, dist):
@@ -220,11 +251,13 @@ def run(
         return dist
 
     def solve(padded: Lengths) -> Tree:
-        # An arc longer than all negative ones together sets no price, but would coarsen the ticks.
+        # An arc longer than all negative ones together is on no shortest path from r and on no
+        # negative cycle. It would only force a larger tick, so prices are found without it.
         short = padded.keeping(padded.values <= -2 * np.minimum(padded.values, 0).sum())
         kept = int(np.count_nonzero(short.values < np.inf))
         monitor.stats |= {"arcs_kept": kept, "arcs_dropped": len(short.values) - kept}
         return tree_by_ticks(relevant, short, sources, prices, monitor)
 
     relevant = reachable_part(lengths, sources)
+    # If rounding alone made a cycle negative, this runs `solve` again on slightly longer arcs.
     return relevant.forgiving(solve)

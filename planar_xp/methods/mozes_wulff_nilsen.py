@@ -1,4 +1,15 @@
-"""Mozes and Wulff-Nilsen's O(n log² n / log log n) algorithm: many regions, so fewer levels."""
+"""Mozes and Wulff-Nilsen's O(n log² n / log log n) algorithm: many regions, so fewer levels.
+
+Klein, Mozes and Weimann cut the graph in two, which takes O(log n) levels. Here each level cuts it
+into regions of at most n/p vertices, which takes O(log n / log p) levels. The stages are the same
+(`five_stages.py`).
+
+The cost is that a region's boundary is no longer one cycle, but lies on several holes, and the
+distances from one hole to another are not Monge. `distances_within` therefore cuts the region open
+between each two holes, in two ways, and gets two Monge matrices whose minimum is the distance
+(`Region.across_holes`). `divide` allows a region only a constant number of holes, so this adds only
+a constant factor.
+"""
 
 from typing import Any
 

@@ -1,4 +1,13 @@
-"""Shortest paths by generalised nested dissection (Lipton, Rose and Tarjan)."""
+"""Shortest paths by generalised nested dissection (Lipton, Rose and Tarjan).
+
+This is Gaussian elimination with min for + and + for ×: removing a vertex joins each two of its
+neighbours by the path through it. The result, the *factor*, gives the distances from any sources by
+one sweep. A negative cycle shows as a negative entry on the diagonal.
+
+This file chooses the arithmetic. Small integers use float32, if the factor proves that exact. With
+negative lengths, real ones are rounded up onto a *grid*, the multiples of a power of two, so that
+sums which could cancel are exact and no rounding makes a cycle negative.
+"""
 
 import math
 from functools import partial
@@ -113,7 +122,11 @@ def _distances_from(factor: Factor, sources: Ints | None) -> Floats:
 
 
 def _eliminate_exactly(lengths: Lengths, plan: Plan, backend: Backend, monitor: Monitor) -> Factor:
-    """Only sums that could cancel need be exact, so the grid need only span the depth."""
+    """Eliminate on a grid that keeps sums exact up to the size of the most negative distance.
+
+    Larger sums cannot cancel to 0. That size is not known beforehand, so the first grid allows for
+    all negative lengths together. If it is too coarse, its factor tells the size for a second.
+    """
     if lengths.whole:
         return _eliminate(lengths, plan, backend, "float64", monitor)
 

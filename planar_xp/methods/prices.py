@@ -1,4 +1,9 @@
-"""Prices, for the methods that need lengths that are not negative."""
+"""Prices, for the methods that need lengths that are not negative.
+
+Given a *price* for each vertex, an arc's *reduced* length is length + price[tail] - price[head].
+All paths between two vertices change by the same amount, so the shortest stay the shortest. With
+distances as prices, no reduced length is negative.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,7 +30,7 @@ def prices_for(
 
 
 def onward_prices(lengths: Lengths, backend: Backend, monitor: Monitor) -> Floats | None:
-    """By vertex, the most that any path from it gains, or None if some cycle is negative.
+    """By vertex, how far below 0 a path from it can go, or None if some cycle is negative.
 
     These are prices, and a label less its price is the least distance that the path can still lead
     to. They are kept with the lengths, and are empty if no length is negative.

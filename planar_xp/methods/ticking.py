@@ -1,4 +1,21 @@
-"""How the methods that work in ticks keep the contract of real lengths."""
+"""Rounds real lengths to integers for the planar methods, and checks the tree that results.
+
+Those methods compare differences of distances, which rounding in floats could make inconsistent. So
+they work on whole numbers of *ticks*, whose sums are exact. A tick is a power of two, as small as
+it can be while every simple path still fits well within 64 bits, and at least 1 for integer lengths
+(`graph/ticks.py`). If any length is negative, all are rounded up, so that rounding makes no cycle
+negative. Otherwise they are rounded down.
+
+The invariant is that ticks only choose the tree. The distances that are returned are always the
+real lengths, summed along it.
+
+Rounding moves each arc by under a tick, so that tree may take the longer of two nearly equal paths.
+It is therefore checked. A vertex's *gain* is by how much a single real arc into it would lower its
+distance, and no distance is too long by more than the sum of all gains. Integer lengths allow no
+gain, and others a share of _ERROR_ALLOWED. If the check fails, the method runs again on what is
+*left over*: the lengths reduced by the result so far. These are at most about n ticks each, so the
+next tick is far smaller.
+"""
 
 from collections.abc import Callable
 
@@ -24,8 +41,10 @@ def tree_by_ticks(
 ) -> Tree:
     """The tree of the `real` lengths, given that `solve` finds prices for `lengths` in ticks.
 
-    `lengths` are the real ones, perhaps padded. If ticks prove too coarse to tell the paths apart,
-    `solve` runs once more, on what they left over.
+    This serves the methods for negative lengths. `lengths` are the real ones, except that
+    `Lengths.forgiving` may have lengthened some, and that arcs too long to affect prices may be
+    closed. Dijkstra builds the tree under the prices. If it fails the check, `solve` runs once
+    more, the two prices are added, and that second tree is returned unchecked.
     """
     total = np.zeros(real.topology.n)
     for last in (False, True):
@@ -49,8 +68,9 @@ def tree_of_ticks(
 ) -> Tree:
     """The tree of the `real` lengths, given that `solve` finds the distances from `roots` in ticks.
 
-    `reduced` has the same shortest paths and no negative length. While ticks prove too coarse to
-    tell the paths apart, `solve` runs again, on what they left over.
+    This serves the methods that need lengths that are not negative. `reduced` is such, and has the
+    same shortest paths as `real`. The tree follows the arcs that are tight in ticks. `solve` runs
+    again until the tree passes the check, or rounding changed no length.
     """
     topology = real.topology
     while True:
@@ -69,9 +89,11 @@ def tree_of_ticks(
 
 
 def _is_accurate(lengths: Lengths, dist: Floats, unit: float) -> bool:
-    """A path gains at most what its vertices could each gain by one arc, and under a unit on each.
+    """The check of `tree_of_ticks`, by either of two bounds: the sum of the gains, or n ticks.
 
-    Gains are compared with distances and not with lengths, so that a huge arc blurs no others.
+    A gain is measured against its vertex's distance, or the largest distance if lengths are
+    negative. It is never measured against a length, so that one huge arc excuses no error
+    elsewhere.
     """
     topology, best = lengths.topology, dist.copy()
     np.minimum.at(best, topology.head, dist[topology.tail] + lengths.values)
@@ -86,7 +108,10 @@ def _is_accurate(lengths: Lengths, dist: Floats, unit: float) -> bool:
 
 
 def _is_certified(lengths: Lengths, dist: Floats, largest: float) -> bool:
-    """No path gains more than what its vertices could each gain by one arc."""
+    """The check of `tree_by_ticks`: whether the sum of the gains is small.
+
+    It is measured against the largest absolute distance, or the `largest` length if that is more.
+    """
     topology, best, reached = lengths.topology, dist.copy(), dist < np.inf
     np.minimum.at(best, topology.head, dist[topology.tail] + lengths.values)
     scale = max(largest, np.abs(dist[reached]).max(initial=0))
@@ -95,7 +120,11 @@ def _is_certified(lengths: Lengths, dist: Floats, largest: float) -> bool:
 
 
 def _left_over(lengths: Lengths, ticks: Ticks, price: Ints) -> Lengths:
-    """The reduced lengths. A path's are off by under n ticks, so no longer arc can matter."""
+    """The lengths reduced by `price`: each arc's slack in ticks, plus what rounding took from it.
+
+    Rounding moves a simple path by under n ticks, so an arc with more slack than that is on no
+    shortest path. Its slack is capped at n + 1, which is what lets the next tick be smaller.
+    """
     topology, is_open = lengths.topology, ticks.values != ABSENT
     slack = np.minimum(ticks.values + (price[topology.tail] - price[topology.head]), topology.n + 1)
     values = (lengths.values - ticks.values * ticks.unit) + slack * ticks.unit

@@ -1,4 +1,8 @@
-"""Tables of blocks, and searching them on a backend."""
+"""Tables of blocks, and searching them on a backend.
+
+A *block* is a rectangle within a flat array of entries. A *table* describes many blocks, one to a
+row, so that a single call of the kernel finds the column minima of them all.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -1,9 +1,20 @@
 """Monge matrices with missing entries, made totally monotone.
 
-Distances obey M[i,j] + M[i',j'] ≤ M[i,j'] + M[i',j] for i < i', j < j' even where some are
-infinite, but two infinite entries do not tell a search which way to go. So a missing entry
-repeats the last present one of its row, and its gap says how many columns back that is. Entries
-compare by gap, then by value: two rows keep the order in which they were last seen.
+The searches rely on *total monotonicity*: once a later row beats an earlier one in some column, it
+does so in every column to the right. That follows from the Monge inequality, M[i,j] + M[i',j'] ≤
+M[i,j'] + M[i',j] for i < i' and j < j', which distances obey even where there is no path and some
+are infinite. But two infinite entries tie, which does not tell a search which way to go.
+
+So a missing entry repeats the last present one of its row, and its *gap* says how many columns back
+that is. A present entry has the gap 0:
+
+    row      3    5    inf  inf
+    value    3    5    5    5
+    gap      0    0    1    2
+
+Entries compare by gap, then by value. Thus a present entry beats a missing one, and two missing
+ones compare as their rows did in the last column where either was present. A minimum whose gap is
+not 0 is reported as missing, so a repeated value never becomes a distance.
 """
 
 from typing import Any
@@ -13,7 +24,11 @@ from ..runtime.compiling import Ints, Numbers, in_place
 
 @in_place
 def fill_gaps(value: Numbers, gap: Ints, missing: Any, shortening: bool) -> None:
-    """Fill a matrix from left to right. If `shortening`, only above its anti-diagonal."""
+    """Fill a matrix from left to right. `gap` starts as zeros.
+
+    If `shortening`, only the triangle above the anti-diagonal is filled, whose rows get ever
+    shorter.
+    """
     rows, columns = value.shape
     for j in range(columns):
         for i in range(rows - 1 - j if shortening else rows):
@@ -22,5 +37,6 @@ def fill_gaps(value: Numbers, gap: Ints, missing: Any, shortening: bool) -> None
             if j and gap[i, j - 1] < columns:
                 value[i, j], gap[i, j] = value[i, j - 1], gap[i, j - 1] + 1
             else:
-                # Among rows that have not begun, the earlier is the better.
+                # The row has had no present entry yet. This gap is above any true one, and ranks
+                # such rows by number, the earlier first.
                 value[i, j], gap[i, j] = 0, columns + i

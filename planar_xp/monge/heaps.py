@@ -1,9 +1,13 @@
 """Monge heaps (Fakcharoenphol and Rao), many to one set of arrays.
 
-A heap holds the columns of a Monge block that have not been extracted, each at its least entry
-among the active rows. Columns form runs that one row owns, and the owners ascend. A complete
-binary tree over the columns, with a leaf at the start of each run, is both the search tree of the
-runs, by owner, and the heap of their minima.
+A heap serves Dijkstra's search on one Monge block. A row becomes *active* when the distance of its
+vertex, its label, is final. The heap holds the columns that have not been extracted, each at its
+least label + entry among the active rows. The row that gives that value *owns* the column.
+
+The invariant, which the Monge property provides, is that the owners ascend from left to right. So
+the columns form *runs* with one owner each, and a new row takes over one stretch of columns, whose
+ends a binary search finds. A complete binary tree over the columns, with a leaf at the start of
+each run, is both the search tree of the runs, by owner, and the heap of their minima.
 """
 
 from typing import Any, NamedTuple
@@ -23,8 +27,10 @@ _EXTRACTED = -1
 class Heaps(NamedTuple):
     """Heap b has the nodes from table[b, BASE] on, and the columns from table[b, SHIFT] of a row.
 
-    A run is named by its first column. Its leaf has its last column, and as `_OTHER` its best.
-    Node j, which is no leaf, has as `_OTHER` the run that ends at column j. Owner u is row[u].
+    A run is named by its first column. Its leaf holds its last column as `_RUN_END`, and its best
+    column as `_OTHER`. The inner nodes have no use for `_OTHER`, so it serves as a table by column:
+    that of node j is the run that ends at column j, or `_EXTRACTED`. Owner u is row[u] of the
+    `Rows`.
     """
 
     table: Ints
@@ -102,9 +108,10 @@ def _neighbours(heaps: Heaps, b: int, u: int) -> tuple[int, int]:
 
 @inner
 def _take_over(rows: Rows, heaps: Heaps, b: int, u: int, run: int, step: int) -> tuple[int, int]:
-    """Take the columns where u is better, from `run` outwards. The nearest and furthest, or -1.
+    """Take from their owners the columns where u is better, from `run` on in the direction `step`.
 
-    No extracted column lies among them, since u is no better there.
+    Returns the nearest and the furthest column taken, or -1 twice. No extracted column lies among
+    them, since u is no better there.
     """
     node, base, shift = heaps.node, heaps.table[b, BASE], heaps.table[b, SHIFT]
     nearest = furthest = -1

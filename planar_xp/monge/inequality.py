@@ -34,7 +34,11 @@ def is_monge(matrix: Array, *, tolerance: float = 0.0) -> bool:
 
 
 def _is_monge(block: Numbers, tolerance: float) -> bool:
-    """Without its empty rows and columns, the finite entries form a band that runs down right."""
+    """Check where the infinite entries lie, and then each 2 × 2 square of neighbours.
+
+    Without the rows and columns that are all infinite, the finite entries must form a band that
+    runs down to the right.
+    """
     present = block < np.inf
     block = block[present.any(axis=1)][:, present.any(axis=0)]
     if block.size == 0:

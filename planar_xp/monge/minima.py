@@ -75,7 +75,10 @@ class _Batch:
         return offset.dtype.kind == "f"
 
     def fill_gaps(self, heights: Ints | None = None) -> None:
-        """Only a search that has met an infinite entry pays for reading them all."""
+        """Make infinite entries searchable, as `gaps.py` explains.
+
+        This reads every entry, so it is done only after a search has met an infinite one.
+        """
         value = to_numpy(self.entries.value).reshape(-1, self.rows, self.columns).copy()
         if heights is not None:
             value[:, np.arange(self.rows)[:, None] >= heights] = 0

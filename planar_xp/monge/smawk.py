@@ -1,4 +1,10 @@
-"""Column minima in linear time, by Aggarwal, Klawe, Moran, Shor and Wilber."""
+"""Column minima in linear time, by Aggarwal, Klawe, Moran, Shor and Wilber.
+
+In a Monge matrix the best row never moves up as the column moves right. SMAWK uses that in two
+steps. *Reduce* drops rows that are best nowhere, until no more rows than columns are left. After a
+recursion on every other column, *interpolate* finds the best row of each remaining column between
+those of its two neighbours. Here the recursion is two loops, one down the levels and one back up.
+"""
 
 from typing import Any, NamedTuple
 
@@ -11,7 +17,8 @@ _LEVELS = 64
 class View(NamedTuple):
     """Entry (i, j) is value[start + i * down + j * across] + offset[first_row + i * direction].
 
-    `gap` is empty or as in `gaps`. `counters` has the entries read, and whether one was not finite.
+    `gap` is empty, or marks missing entries as `gaps.py` explains. `counters` has the number of
+    entries read, and whether one was not finite.
     """
 
     value: Numbers

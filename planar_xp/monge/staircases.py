@@ -1,6 +1,13 @@
 """Column minima of a falling staircase: column columns[q] has the rows below heights[q].
 
-The columns descend, so the heights ascend. best[q] gets the first best row, or stays -1.
+A staircase is a Monge matrix in which each column has only its first rows, and the further right
+the fewer. SMAWK needs a full rectangle, so each search here covers the staircase with rectangles
+and keeps the best result for each column. `by_rectangles` does so by halving. Klawe and Kleitman
+first search a staircase with fewer, wider steps, whose winners rule out most rows for the columns
+in between.
+
+All searches take the columns from right to left: `columns` descends, so `heights` ascends. best[q]
+gets the first best row, or stays -1.
 """
 
 from collections.abc import Callable
@@ -84,8 +91,11 @@ def _deal(
 ) -> None:
     """Give each row to the one level where it can win, but for a few that go to two.
 
-    Level l takes a step's rows from the start of the next small group, of 2^bits[l + 1] columns,
-    to the end of the large one. Their best rows at the ends of those ranges part them.
+    Level l has large groups of 2^bits[l] columns, made of small groups of 2^bits[l + 1]. The rows
+    that begin at a step of the staircase are in all columns from there on. Those columns fall into
+    a range for each level, from the start of the next small group to the end of the large one. The
+    best of these rows at the end of each range is found, and by monotonicity a row can win in a
+    range only if it lies between the winners at its two ends.
     """
     ends, winners, levels, starts = scratch[:8], scratch[8:16], scratch[16:24], scratch[24:32]
     end = 0

@@ -45,7 +45,10 @@ def _span(twin: Ints, least: int, order: Ints, above: Ints, weight: Ints, seeds:
 
 @in_place
 def _cut_tree(least: int, order: Ints, above: Ints, weight: Ints, cluster: Ints) -> int:
-    """Close a cluster at each face whose open subtree weighs 4 * `least`. Returns their number."""
+    """Cut the tree into clusters from the leaves up, and return their number.
+
+    A face starts a cluster once its subtree, less the clusters cut off, weighs 4 * `least`.
+    """
     total, cluster[0] = 1, 0
     for k in range(len(order) - 1, 0, -1):
         f = order[k]
@@ -87,7 +90,8 @@ def contracted(piece: Piece, least: int) -> tuple[Ints, Topology]:
 def regions_of(graph: Topology, pieces: list[Piece]) -> Ints:
     """By cluster, a connected region, given a division of the contracted graph.
 
-    Each region has a boundary cluster, so they are no more than those.
+    A boundary cluster is one that lies in several `pieces`. Each region gets at least one, so there
+    are no more regions than boundary clusters.
     """
     members = np.concatenate([piece.vertex[: piece.size] for piece in pieces])
     owner = filled(max(graph.n, 3))
@@ -96,7 +100,8 @@ def regions_of(graph: Topology, pieces: list[Piece]) -> Ints:
     u, v = tail[::2], tail[1::2]
     alike = owner[u] == owner[v]
     region = components(graph.n, u[alike], v[alike])
-    # A region with no boundary cluster borders only on such clusters, and joins one of them.
+    # A region with no boundary cluster has only boundary clusters next to it, and joins the region
+    # of one of them.
     anchored = np.zeros(graph.n, bool)
     anchored[region[np.bincount(members)[: graph.n] > 1]] = True
     near, far = region[np.append(u, v)], region[np.append(v, u)]

@@ -1,7 +1,15 @@
 """Short simple cycles that split the weight on the faces of a triangulation.
 
-The first choice is a fundamental cycle of a breadth-first tree. If that is long, two short level
-cycles cut it down to at most 4√n + 2 edges (after Miller, and Har-Peled and Nayyeri).
+An edge outside a breadth-first tree closes a *fundamental cycle* with the tree. Those edges also
+join the faces into a tree of their own, the *cotree*, and each cycle encloses exactly one subtree
+of it. So one pass over the cotree weighs the inside of every cycle, and the best is taken. A cycle
+is *balanced* if each side has at least a quarter of the weight.
+
+If that cycle is long, it is combined with *level cycles*, whose vertices all have one depth. Two
+short ones cut it down to at most 4√n + 2 edges (after Miller, and Har-Peled and Nayyeri).
+
+Holes need no special case, because a piece comes sealed (`embedding/pieces.py`). A cycle may pass
+through a hub, and thereby crosses that hole at the cost of two edges.
 """
 
 import math
@@ -54,6 +62,7 @@ def _breadth_first(piece: Piece, root_dart: int, depth: Ints, in_tree: Bools, qu
 
 @inlined
 def _highest(tail: Ints, depth: Ints, f: int) -> int:
+    """The least depth of a vertex of face f."""
     return min(depth[tail[3 * f]], depth[tail[3 * f + 1]], depth[tail[3 * f + 2]])
 
 
@@ -124,7 +133,14 @@ def _depths(piece: Piece, root_dart: int) -> tuple[Ints, Bools]:
 
 
 def _shortened(piece: Piece, weight: Ints, inside: Bools, depth: Ints, closing: int) -> Bools:
-    """Level cycles round the fundamental cycle's top each cross it twice, and cut rings."""
+    """The faces inside a short balanced cycle, given those `inside` a long fundamental one.
+
+    Depths are taken anew from the long cycle's highest vertex, so that it crosses each level cycle
+    twice. The faces with ring[f] >= l lie within the cycle of level l, which has length[l] edges
+    and the weight below[l] outside it. `upper` is the last short level with under a quarter of the
+    weight outside, and `lower` the next short one. Either `lower` is balanced, or the long cycle
+    splits the band between the two, and the heavier part is taken.
+    """
     across = piece.twin // 3
     on_cycle = np.flatnonzero(inside.repeat(3) & ~inside[across])
     depth, _ = _depths(piece, int(on_cycle[np.argmin(depth[piece.tail[on_cycle]])]))
@@ -138,7 +154,8 @@ def _shortened(piece: Piece, weight: Ints, inside: Bools, depth: Ints, closing: 
     lower = short[short > upper][0]
     if 4 * below[lower] <= 3 * below[-1]:
         return ring >= lower
-    # The levels in between are long, so there are few. Their ring has over half the weight.
+    # The levels in between are long, so there are few, and the long cycle crosses the band in few
+    # edges. The band has over half the weight.
     band = (upper <= ring) & (ring < lower)
     return band & (inside == (2 * weight[band & inside].sum() >= weight[band].sum()))
 
@@ -149,7 +166,8 @@ def separating_side(piece: Piece, weight: Ints, *, evenly: bool) -> Bools:
     Each side has at most 3/4 of the weight, if no face has over 1/4. `evenly` trades length for
     balance, as suits a recursion.
     """
-    # From a hub, tree paths run straight across the piece.
+    # Root the tree at the hub of the largest hole. A cycle through the root is then a path across
+    # the piece, from that hole back to it.
     largest = np.argmax(np.diff(piece.hole_start)) if piece.holes else 0
     root_dart = 3 * int(piece.hole_start[largest]) + 2 if piece.holes else len(piece.tail) - 1
     depth, in_tree = _depths(piece, root_dart)

@@ -1,9 +1,15 @@
 """An r-division in O(n log r + (n/√r) log n) time.
 
-Cycles balance size, boundary and holes in turn (Klein, Mozes and Sommer), at a linear cost for
-each level of the recursion. So that only O(log r) levels work on the graph itself, a large graph
-is first split into regions of r^O(1) faces by dividing a contraction of it. The regions have
-O(n/√r) boundary vertices and O(n/r) holes in all, and the recursion then enforces every limit.
+An r-division splits a triangulation into pieces of at most r vertices, each with O(√r) boundary
+vertices on O(1) holes. A piece that breaks one of the three limits is cut by a cycle, and its parts
+are treated alike. Cutting for size alone could pile up boundary or holes in one part, so the cycles
+take *turns* at balancing size, boundary and holes (Klein, Mozes and Sommer). Only the weights on
+the faces differ between turns. No piece is returned until it is within all three limits.
+
+Each level of that recursion takes linear time. So that only O(log r) levels work on the graph
+itself, a large graph is first split into regions of r^O(1) faces by dividing a contraction of it
+(`clusters.py`). The regions have O(n/√r) boundary vertices and O(n/r) holes in all, and the
+recursion then enforces every limit.
 """
 
 import math
@@ -23,7 +29,8 @@ from .cycles import separating_side, vertex_weights
 
 MOST_HOLES = 12
 BOUNDARY_FACTOR = 12
-# A turn is passed while its quantity is below this share of the limit at the piece's size.
+# The turn of the boundary or of the holes is skipped while the piece has less than this share of
+# what a piece of its size may have.
 CROWDED = 0.5
 # A piece of the contracted graph has up to this many times r clusters. Outlines of clusters are
 # rougher than cycles, so the larger the regions, the smaller the boundary.
@@ -42,6 +49,12 @@ def _marked_inside(piece: Piece, marked: Bools | None) -> Bools | None:
 
 
 def _weights(piece: Piece, turn: int, lone: Bools | None) -> Ints:
+    """By face, the weights that make a cycle balance what this `turn` is for.
+
+    Size counts the piece's own faces. Boundary counts the seals, the faces that fill the holes, as
+    there is one for each boundary vertex. Holes count the first seal of each hole. A `lone` vertex,
+    one that is marked and on no hole, counts both as boundary and as a hole.
+    """
     weight, own = filled(len(piece.tail) // 3, 0), piece.hole_start[0]
     if turn == _SIZE:
         weight[:own] = 1
@@ -57,6 +70,7 @@ class _Recursion(NamedTuple):
     monitor: Monitor
 
     def leaves(self, piece: Piece, turn: int) -> list[Piece]:
+        """The pieces that `piece` ends up in. `turn` says what its cut is to balance."""
         lone, r = _marked_inside(piece, self.marked), self.r
         extra = 0 if lone is None else int(np.count_nonzero(lone))
         boundary, holes = len(piece.rim) + extra, piece.holes + extra
@@ -93,7 +107,10 @@ def divide(
     finished: Callable[[Piece], object] = lambda piece: None,
     monitor: Monitor | None = None,
 ) -> list[Piece]:
-    """Pieces of at most r ≥ 3 vertices, within the limits on boundary and holes."""
+    """Pieces of at most r ≥ 3 vertices, within the limits on boundary and holes.
+
+    The `marked` vertices count as boundary wherever they lie. `finished` is called with each piece.
+    """
     monitor = monitor or Monitor()
     recursion, faces = _Recursion(r, marked, finished, monitor), len(piece.tail) // 3
     cluster_size, region_size = math.isqrt(r) + 1, max(3, int(REGION_FACTOR * r))

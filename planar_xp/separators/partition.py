@@ -1,4 +1,11 @@
-"""How the arcs and vertices of a graph are shared out among the pieces of a division."""
+"""How the arcs and vertices of a graph are shared out among the pieces of a division.
+
+Pieces overlap on their boundaries, but each arc is given to exactly one. A vertex has a *copy* in
+each piece that it is in, or several where the piece was sliced (`embedding/pieces.py`). A copy is a
+*port* if it is in use, and its vertex has another copy in use or is one that the caller wants
+*kept* on the boundary. A path can pass from piece to piece only at ports. A vertex on a hole need
+not be one, since its edges in the other pieces may all be artificial.
+"""
 
 from functools import cached_property
 from itertools import pairwise
@@ -44,7 +51,10 @@ class Partition:
         self.all_ports = [np.concatenate([indices(()), *holes]) for holes in self.ports]
 
     def _place_arcs(self, topology: Topology, vertex: Ints) -> tuple[Ints, Ints, Bools]:
-        """An edge belongs to the piece on the left of its first dart."""
+        """The copies at the tail and head of each arc, and which copies are in use.
+
+        An edge belongs to the piece on the left of its first dart.
+        """
         copy_at = filled(len(triangulation_of(topology).tail))
         for piece, first in zip(self.pieces, self.first_copy.tolist(), strict=False):
             own = np.flatnonzero(piece.dart[: 3 * piece.hole_start[0]] & 1 == 0)

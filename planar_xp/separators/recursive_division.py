@@ -1,4 +1,9 @@
-"""A division whose regions are divided in turn, of a graph brought to bounded degree."""
+"""A division whose regions are divided in turn, of a graph brought to bounded degree.
+
+This is the structure that `methods/henzinger_klein_rao_subramanian.py` searches. A vertex with too
+many neighbours first becomes a path of copies. The whole graph is then divided with the largest
+size, each of its pieces with the next size, and so on.
+"""
 
 from typing import NamedTuple
 
