@@ -11,6 +11,7 @@ import sys
 from importlib.util import resolve_name
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -42,16 +43,32 @@ def test_docstring_examples(name, tmp_path, monkeypatch):
             assert runner.run(example).failed == 0
 
 
+def test_the_reference_lists_every_public_name_once():
+    text = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/reference/*.md"))
+    assert sorted(re.findall(r"^::: planar_xp\.(.+)", text, re.MULTILINE)) == sorted(px.__all__)
+    # A module's entry shows the names in its `__all__`, but only those that have a docstring.
+    for module in filter(inspect.ismodule, (getattr(px, name) for name in px.__all__)):
+        assert all(getattr(module, name).__doc__ for name in module.__all__)
+
+
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.name
+    "page",
+    [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
-def test_code_in_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+def test_code_in_the_manual_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(encoding="utf-8"), {}
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(block, names)
+    plt.close("all")
     for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
         assert (page.parent / link).exists()
+    if page.parent.name == "tasks":
+        (picture,) = re.findall(r"!\[.*\]\((.+)\)", text)
+        assert (tmp_path / picture).exists()
+        for printed in re.findall(r"```text\n(.*?)```", text, re.DOTALL):
+            assert capsys.readouterr().out == printed
 
 
 def imported_names(source, package):
