@@ -173,7 +173,10 @@ def dense_distance_graph(case, random, method):
     if piece.holes and not case.large:
         alone = case.changed(is_open=case.is_open & np.isin(np.arange(len(case.tail)), piece.arcs))
         boundary = np.concatenate(piece.holes)
-        assert_near(dense.matrix(number), alone.rows(boundary)[:, boundary], allowed)
+        with case.asking(may_miss_cycles=True):
+            matrix = dense.matrix(number)
+        assert not alone.reaches_cycle[boundary].any(), "a negative cycle in a piece was missed"
+        assert_near(matrix, alone.rows(boundary)[:, boundary], allowed)
     searches = [{"method": "dijkstra"}, {"method": "fr-dijkstra"}]
     searches += [{"method": "fr-bellman-ford", "search": search} for search in _SEARCHES]
     for search in random.permutation(searches):
@@ -216,6 +219,8 @@ def csgraph(case, random, name):
         case.assert_path(path[::-1], sources[0], t, expected[0, t], case.tolerance(expected[0, t]))
 
 
+# These repeat a recursion that `shortest_paths` checks, and on every graph would take most time.
+SLOW_REPEATS = [(check, m) for check in (distances, feasible_prices) for m in METHODS[-4:]]
 CHECKS = [
     *((check, m) for check in (shortest_paths, distances, feasible_prices) for m in METHODS),
     *((distance_sums, d) for d in ("distance", "count", "inverse", "linear", "function")),

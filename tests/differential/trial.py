@@ -41,6 +41,8 @@ def trial(seed, number, *, n=None):
         checks = [path_checks.CHECKS[i] for i in chosen] + oracle_checks.CHECKS
     else:
         checks = path_checks.CHECKS + oracle_checks.CHECKS + application_checks.CHECKS
+    if random.random() < 0.75:
+        checks = [check for check in checks if check not in path_checks.SLOW_REPEATS]
     with pytest.MonkeyPatch.context() as monkeypatch, warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         monkeypatch.delenv("PLANAR_XP_BACKEND", raising=False)
