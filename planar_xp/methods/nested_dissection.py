@@ -41,12 +41,21 @@ def nested_dissection(lengths: Lengths, sources: Ints, backend: Backend, monitor
 
 
 def min_plus_factor(
-    lengths: Lengths, backend: Backend, dtype: str, monitor: Monitor, order: Order = AUTO
+    lengths: Lengths,
+    backend: Backend,
+    dtype: str,
+    monitor: Monitor,
+    order: Order = AUTO,
+    *,
+    may_narrow: bool = True,
 ) -> Factor:
-    """Eliminate every vertex, or raise NegativeCycleError."""
+    """Eliminate every vertex, or raise NegativeCycleError.
+
+    With `may_narrow`, small integers are held in float32 where that is shown to be exact.
+    """
     if lengths.largest * lengths.topology.n > float(np.finfo(dtype).max):
         raise InputError(f"length: sums of these lengths could overflow {dtype}")
-    may_narrow = dtype == "float64" and _may_fit_float32(lengths)
+    may_narrow = may_narrow and dtype == "float64" and _may_fit_float32(lengths)
     plan = plan_with_room(
         lengths.topology, backend, "float32" if may_narrow else dtype, monitor, order
     )

@@ -29,6 +29,9 @@ from .single_pairs import SinglePairs
 from .table import Table, chosen_targets
 from .zero_cycles import without_zero_cycles
 
+# A smaller factor would gain milliseconds from float32, whose kernels take seconds to compile.
+_WORTH_COMPILING = 1 << 19
+
 
 class DistanceOracle:
     """Eliminates a graph once, then answers distance queries by (min,+) products.
@@ -83,10 +86,16 @@ class DistanceOracle:
         self._build(g, resolve(backend, g._origin), _dtype_name(dtype), chosen, progress)
 
     def _build(
-        self, g: Graph, backend: Backend, dtype: str, order: Order, progress: Progress
+        self,
+        g: Graph,
+        backend: Backend,
+        dtype: str,
+        order: Order,
+        progress: Progress,
+        may_narrow: bool = True,
     ) -> None:
         lengths, monitor = g._lengths, Monitor(progress)
-        factor = min_plus_factor(lengths, backend, dtype, monitor, order)
+        factor = min_plus_factor(lengths, backend, dtype, monitor, order, may_narrow=may_narrow)
         self._graph, self._n, self._order = g, g.n, order
         self._factor, self._exact_below = factor, exactness_limit(lengths, factor)
         self._single = SinglePairs(factor, lengths, self._exact_below)
@@ -186,7 +195,8 @@ class DistanceOracle:
         """A new oracle for new lengths on the same arcs. The plan is reused."""
         oracle, factor = object.__new__(DistanceOracle), self._factor
         graph = self._graph.with_lengths(length)
-        oracle._build(graph, factor.backend, factor.answer_dtype, self._order, progress)
+        may_narrow = factor.dtype == "float32" or factor.plan.estimate.entries > _WORTH_COMPILING
+        oracle._build(graph, factor.backend, factor.answer_dtype, self._order, progress, may_narrow)
         return oracle
 
     @property

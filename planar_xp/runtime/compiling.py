@@ -11,6 +11,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from .code_cache import keep_on_disk
+from .pipeline import Pipeline, share_specialisations
 
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Floats: TypeAlias = NDArray[np.float64]
@@ -25,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _jit(function: Function, *signature: Any, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)
+    compiled = numba.njit(pipeline_class=Pipeline, **options)(function)
     if compiled is not function:  # It is the same under NUMBA_DISABLE_JIT.
         keep_on_disk(compiled)
         if signature:
@@ -46,7 +47,12 @@ def in_place(function: Function, *signature: Any) -> Function:
 
 def _within(function: Function, **options: Any) -> Function:
     hidden = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", **hidden, **options)(function)
+    compiled = numba.njit(pipeline_class=Pipeline, error_model="numpy", **hidden, **options)(
+        function
+    )
+    if compiled is not function:
+        share_specialisations(compiled)
+    return compiled
 
 
 def inner(function: Function) -> Function:

@@ -1,6 +1,7 @@
 """The elimination order of a topology.
 
-A flat mesh or a raster with coordinates is dissected by straight cuts, if a sample favours those.
+A raster with hardly any missing cells has a fixed order. Other rasters, and flat meshes with
+coordinates, are dissected by straight cuts, if a sample favours those.
 Any other graph is first thinned of its vertices of low degree, and its core is dissected by cuts
 that follow hop counts. Both ways are many times quicker than METIS, which is left with the small
 graphs and with the cores in which hop counts show no good cuts.
@@ -19,6 +20,7 @@ from ..runtime.indexing import filled, indices
 from .geometric import geometric_order
 from .hop_cuts import Effort
 from .hop_order import hop_order
+from .lattice import lattice_order
 from .metis import metis_order
 from .thinning import thinned
 
@@ -108,6 +110,8 @@ def dissection_order(topology: Topology, fill: Fill, parts: Ints | None = None) 
     `parts` bound ranges of vertices between which there is known to be no arc.
     """
     n, coords = topology.n, topology.coords
+    if (fixed := lattice_order(topology)) is not None:
+        return fixed
     if n < SMALLEST_THINNED:
         return metis_dissection(topology)
     bounds = np.array([0, n]) if parts is None else parts
