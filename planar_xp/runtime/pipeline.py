@@ -2,7 +2,7 @@
 
 Numba optimises every function three times over and turns it into machine code, also one that only
 other compiled functions call. Each caller then does all that again to its own copy. Here a function
-that only compiled code calls is left as unoptimised LLVM code. The function that Python calls is
+that only compiled code calls is only tidied, and kept as LLVM code. The function that Python calls is
 optimised once, with all its parts linked in. Type inference also remembers its answers, and passes
 for features that the project does not use are left out.
 
@@ -14,8 +14,7 @@ import operator
 from typing import Any
 
 import numba
-from llvmlite import binding
-from numba.core import codegen, compiler, config, typed_passes, types, untyped_passes
+from numba.core import codegen, compiler, typed_passes, types, untyped_passes
 from numba.extending import intrinsic
 
 _KNOWN_VERSIONS = (0, 62), (0, 68)
@@ -32,15 +31,14 @@ class _Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The code of a function that Python calls."""
 
     def _optimize_functions(self, module: Any) -> None:
+        """Hot loops gain from being tidied before they are inlined. Unpacking arguments does not."""
         module.data_layout = self._codegen._data_layout
+        if module.name != "wrapper":
+            super()._optimize_functions(module)
 
     def _optimize_final_module(self) -> None:
-        options = binding.create_pipeline_tuning_options(speed_level=min(config.OPT, 2))
-        options.loop_vectorization = bool(config.LOOP_VECTORIZE)
-        # Unrolling multiplies the code, and loops that chase indices gain nothing from it.
-        options.loop_unrolling = options.loop_interleaving = options.slp_vectorization = False
-        builder = binding.create_pass_builder(self._codegen._tm, options)
-        builder.getModulePassManager().run(self._final_module, builder)
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
 
 
 class _NoMachineCode:
