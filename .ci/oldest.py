@@ -4,7 +4,8 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-extras = [project["optional-dependencies"][name] for name in ("dask", "images", "networkx", "plot")]
+names = "dask", "images", "lines", "meshes", "networkx", "parquet", "plot"
+extras = [project["optional-dependencies"][name] for name in names]
 for group in (project["dependencies"], *extras):
     for requirement in group:
         name, version = requirement.split(">=")

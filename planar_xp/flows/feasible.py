@@ -88,13 +88,15 @@ def feasible_flow(
         )
     # Start from the allowed flow that is nearest to 0, so that huge bounds cost no precision.
     flow, tolerance = np.clip(0.0, least, capacity), max(rounding, other, g._lengths.tolerance) / 4
-    if all((np.rint(x) == x).all() for x in (excess, least, capacity)):
+    scale = max(np.abs(x).max(initial=0) for x in (flow, excess))
+    # Every float beyond 2^53 is whole, but was not given as an integer.
+    whole = all((np.rint(x) == x).all() for x in (excess, least, capacity))
+    if whole and scale <= checks.EXACT_LIMIT:
         if np.abs(excess).sum() + 2 * np.abs(flow).sum() >= checks.EXACT_LIMIT:
             raise inexact_error()
         tolerance = 0.0
     back = reversed_darts(sum_by_dart(topology, flow - least))
     most, left = sum_by_dart(topology, capacity - flow) + back, excess - _outflow(topology, flow)
-    scale = max(np.abs(x).max(initial=0) for x in (flow, excess))
     chosen, monitor = resolve(backend, g._origin), Monitor(progress)
     options = {"r": r, "base_size": base_size, "regions": regions, "search": search}
     net = net_flow(topology, most, left, method, options, chosen, monitor, tolerance, scale)

@@ -98,7 +98,18 @@ class DenseDistanceGraph:
         listed = self._partition.nonempty
         k = listed[checks.count("piece", piece, most=len(listed) - 1)]
         dense, ticks = self._forgiving(lambda padded: self._built(padded, Monitor()))
-        return ticks.real(dense.matrices[k])
+        table = ticks.real(dense.matrices[k])
+        holes = self.division.pieces[piece].holes
+        vertices = np.concatenate(holes) if holes else self.vertices[:0]
+        # Where a piece touches itself, a vertex has several copies. A path may arrive at any of
+        # them and leave from any other.
+        for v in np.flatnonzero(np.bincount(vertices) > 1).tolist():
+            copies = vertices == v
+            if table[np.ix_(copies, copies)].min() < 0:
+                self.distances(v)  # This raises with the negative cycle through v.
+            to, onward = table[:, copies].min(axis=1), table[copies].min(axis=0)
+            table = np.minimum(table, to[:, None] + onward)
+        return table
 
     def distances(
         self,

@@ -51,6 +51,17 @@ def test_a_matrix_holds_the_distances_within_its_piece_in_the_order_of_its_hole(
         assert px.monge.is_monge(dense.matrix(k)[:half, half : len(piece.holes[0])][::-1])
 
 
+@settings(max_examples=examples(120))
+@given(seeds)
+def test_a_matrix_lets_paths_cross_where_a_piece_touches_itself(seed):
+    g = random_graph(seed, most=70, planar=True)
+    dense = px.dense_distance_graph(g, 6 + seed % 11, keep=[0, g.n // 2])
+    for k, piece in enumerate(dense.division.pieces):
+        own = px.Graph(g.tail[piece.arcs], g.head[piece.arcs], g.length[piece.arcs], n=g.n)
+        ports = np.concatenate([*piece.holes, []]).astype(int)
+        assert np.array_equal(dense.matrix(k), answers.all_pairs(own)[np.ix_(ports, ports)])
+
+
 @settings(max_examples=examples(150))
 @given(seeds)
 def test_negative_cycles_are_found_within_and_across_pieces(seed):

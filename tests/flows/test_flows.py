@@ -144,3 +144,7 @@ def test_amounts_that_balance_but_for_rounding_are_feasible():
     assert px.feasible_flow(
         px.Graph([0, 1], [2, 2]), np.float32([0.1, 0.2, -0.3])
     ) == pytest.approx([0.1, 0.2], rel=1e-5)
+
+
+def test_floats_beyond_exact_integers_count_as_reals():
+    assert px.feasible_flow(px.Graph([0], [1], [2e200]), [1e200, -1e200]).tolist() == [1e200]
