@@ -1,17 +1,21 @@
 """Measure what docs/performance.md reports: the races with the peers, growth and footprint."""
 
 import argparse
+from collections.abc import Callable
+from typing import Any
 
+import first_calls
 import footprint
 import growth
 import host_time
 import page
+import progress
 import races
 from benchmarks.families import LARGE, SMALL
 from benchmarks.race import BACKENDS
 from benchmarks.real_graphs import FILES
 
-PARTS = ("races", "real", "factors", "growth", "footprint", "rasters", "host")
+PARTS = ("races", "real", "factors", "growth", "footprint", "rasters", "first", "host", "work")
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -48,35 +52,47 @@ def main(arguments: list[str] | None = None) -> None:
         parser.error(f"{case} is no case of these parts, which have: {'; '.join(cases) or 'none'}")
     cases = options.case or cases
 
-    def report(name: str, text: str) -> None:
-        print(text, flush=True)
-        if options.write:
-            page.write(name, text)
+    progress.failures.clear()
+    small, side = options.small, SMALL if options.small else LARGE
 
+    def report(name: str, measure: Callable[..., str | None], *arguments: Any) -> None:
+        if text := progress.attempt(f"table: {name}", measure, *arguments):
+            print(text, flush=True)
+            if options.write:
+                page.write(name, text)
+
+    def draw(name: str, plot: Callable[..., None], data: Any) -> None:
+        if options.write:
+            progress.attempt(f"plot: {name}", plot, data, page.DOCS / name)
+
+    # These need the most memory, so they come before the races, which keep graphs in this process.
+    if "footprint" in parts:
+        report("oracles", footprint.oracles, (128,) if small else (1024, 2048))
+    if "footprint" in parts or "rasters" in parts:
+        report("rasters", footprint.rasters, (100,) if small else (1000, 3000))
     for table, group in chosen.items():
-        try:
-            rows = races.run(group, options.backend, options.small, cases) if group else []
-        except NotImplementedError as error:
-            parser.exit(1, f'{error}: the peers are installed by pip install ".[peers]"\n')
+        rows = races.run(group, options.backend, small, cases) if group else []
         if rows and options.write:
             page.write(table, page.table(races.HEADER, rows))
     if factors:
-        report("factors", footprint.factors(SMALL if options.small else LARGE, cases))
-    if "growth" in parts:
-        results = growth.measure_all(growth.SIDES[:1] if options.small else growth.SIDES)
-        for name, text in growth.tables(results).items():
-            report(name, text)
-        if options.write:
-            growth.plot(results, page.DOCS / "growth.png")
-            growth.plot_work(growth.COUNTED_SIDES, page.DOCS / "work.png")
+        report("factors", footprint.factors, side, cases)
+    if "first" in parts:
+        report("first calls", first_calls.table)
     if "footprint" in parts:
-        report("oracles", footprint.oracles((128,) if options.small else (1024, 2048)))
-        report("start-up", footprint.start_up())
-        report("small calls", footprint.small_calls())
-    if "footprint" in parts or "rasters" in parts:
-        report("rasters", footprint.rasters((100,) if options.small else (1000, 3000)))
+        report("start-up", footprint.start_up)
+        report("small calls", footprint.small_calls)
     if "host" in parts:
-        report("host", host_time.table(SMALL if options.small else LARGE))
+        report("host", host_time.table, side)
+    if "growth" in parts:
+        for name, results in growth.measure_all(growth.SIDES[:1] if small else growth.SIDES):
+            report(name, growth.table, results)
+            if name == "methods":
+                draw("growth.png", growth.plot, results)
+    if "work" in parts:
+        draw("work.png", growth.plot_work, growth.COUNTED_SIDES)
+    progress.say("done")
+    if progress.failures:
+        parser.exit(1, f"These failed: {'; '.join(progress.failures)}\n")
 
 
 if __name__ == "__main__":

@@ -1,21 +1,20 @@
 """Large oracles and rasters, the factors of the real graphs, starting up, and small calls."""
 
-import os
-import subprocess
-import sys
 import tempfile
 import timeit
 from collections.abc import Callable, Collection
+from functools import partial
 from statistics import median
 from typing import Any
 
 import numpy as np
 import page
+import progress
 from benchmarks import real_graphs
 from benchmarks.families import bare
 from benchmarks.files import Reading
 from benchmarks.small_calls import CALLS
-from isolated import in_new_process, peak_gigabytes, timed
+from isolated import in_new_process, peak_gigabytes, python, timed
 
 import planar_xp as px
 
@@ -36,11 +35,12 @@ def large_oracle(side: int, divisor: int) -> list[str]:
 
 def oracles(sides: tuple[int, ...]) -> str:
     header = "graph", "building an oracle, s", "peak GB", "32 sources to all, s"
-    rows = [
-        [f"grid {side}, {lengths}", *in_new_process(large_oracle, side, divisor)]
-        for side in sides
-        for lengths, divisor in (("integers", 1), ("reals", 7))
-    ]
+    rows = []
+    for side in sides:
+        for lengths, divisor in ("integers", 1), ("reals", 7):
+            name = f"grid {side}, {lengths}"
+            cells = progress.cells(name, 4, in_new_process, large_oracle, side, divisor)
+            rows.append([name, *cells])
     return page.table([*header, "one source, repriced, s"], rows)
 
 
@@ -62,31 +62,33 @@ def large_raster(side: int) -> list[tuple[float, float]]:
     return steps
 
 
+def raster_cells(side: int) -> list[str]:
+    steps, goal = in_new_process(large_raster, side), _MOST_GIGABYTES.get(side)
+    verdict = "none" if goal is None else f"{goal}" + " **missed**" * (steps[-1][1] > goal)
+    return [*(f"{s:.3g} s, {peak:.2f} GB" for s, peak in steps), verdict]
+
+
 def rasters(sides: tuple[int, ...]) -> str:
-    rows = []
-    for side in sides:
-        steps, goal = in_new_process(large_raster, side), _MOST_GIGABYTES.get(side)
-        verdict = "none" if goal is None else f"{goal}" + " **missed**" * (steps[-1][1] > goal)
-        rows.append([f"{side:,}²", *(f"{s:.3g} s, {peak:.2f} GB" for s, peak in steps), verdict])
+    rows = [[f"{s:,}²", *progress.cells(f"raster {s}", 5, raster_cells, s)] for s in sides]
     header = "graph from the array", "one source", "building an oracle", "4 sources to all"
     return page.table(["cells", *header, "goal, GB"], rows)
 
 
+def factor_cells(case: str, side: int) -> list[str]:
+    g = bare(real_graphs.arcs(case, side))
+    size = px.DistanceOracle(g).stats["factor_bytes"] / 1e6
+    goal = _MOST_MEGABYTES.get(case) if real_graphs.real_file(case, side) else None
+    verdict = "none" if goal is None else f"{goal}" + " **missed**" * (size > goal)
+    return [real_graphs.label(case, side), f"{g.n:,}", f"{len(g.tail):,}", f"{size:.1f}", verdict]
+
+
 def factors(side: int, cases: Collection[str]) -> str:
-    rows = []
-    for case in filter(cases.__contains__, real_graphs.FILES):
-        g = bare(real_graphs.arcs(case, side))
-        size = px.DistanceOracle(g).stats["factor_bytes"] / 1e6
-        goal = _MOST_MEGABYTES.get(case) if real_graphs.real_file(case, side) else None
-        verdict = "none" if goal is None else f"{goal}" + " **missed**" * (size > goal)
-        counts = f"{g.n:,}", f"{len(g.tail):,}"
-        rows.append([real_graphs.label(case, side), *counts, f"{size:.1f}", verdict])
+    rows = [
+        progress.attempt(f"the factor of {case}", factor_cells, case, side)
+        or [case, "", "", progress.FAILED, ""]
+        for case in filter(cases.__contains__, real_graphs.FILES)
+    ]
     return page.table(["graph", "vertices", "arcs", "factor, MB", "goal, MB"], rows)
-
-
-def python(*arguments: str, **environment: str) -> float:
-    command, env = [sys.executable, *arguments], os.environ | environment
-    return timed(lambda: subprocess.run(command, env=env, check=True, capture_output=True))[1]
 
 
 def reading(file: str) -> float:
@@ -95,25 +97,38 @@ def reading(file: str) -> float:
     return median(timed(suite.time_read, file, 512)[1] for _ in range(3))
 
 
+def importing() -> float:
+    return median(python("-c", "import planar_xp") for _ in range(5))
+
+
 def start_up() -> str:
+    def cells(job: Callable[[], float], goal: int) -> list[str]:
+        seconds = job()
+        return [f"{seconds:.2g}", f"{goal}" + " **missed**" * (seconds > goal)]
+
     with tempfile.TemporaryDirectory() as cache:
-        first, later = (python("-m", "planar_xp", "demo", NUMBA_CACHE_DIR=cache) for _ in range(2))
-    jobs = [
-        ("`planar-xp demo`, first run, with compiling", first, 30),
-        ("`planar-xp demo`, later run", later, 5),
-        ("`import planar_xp`", median(python("-c", "import planar_xp") for _ in range(5)), 1),
-        ("reading a CSV file of a million arcs", reading("numbers.csv"), 2),
-        ("the same with text ids", reading("names.csv"), 2),
-    ]
-    rows = [[job, f"{s:.2g}", f"{goal}" + " **missed**" * (s > goal)] for job, s, goal in jobs]
+        demo = partial(python, "-m", "planar_xp", "demo", NUMBA_CACHE_DIR=cache)
+        jobs = {
+            "`planar-xp demo`, first run, with compiling": (demo, 30),
+            "`planar-xp demo`, later run": (demo, 5),
+            "`import planar_xp`": (importing, 1),
+            "reading a CSV file of a million arcs": (partial(reading, "numbers.csv"), 2),
+            "the same with text ids": (partial(reading, "names.csv"), 2),
+        }
+        rows = [[name, *progress.cells(name, 2, cells, *job)] for name, job in jobs.items()]
     return page.table(["job", "s", "goal, s"], rows)
 
 
 def small_calls() -> str:
-    times: dict[str, list[float]] = {name: [] for name in CALLS}
-    for _ in range(10):
-        for name, call in CALLS.items():
-            times[name] += timeit.repeat(call, number=1, repeat=50)
+    def warm(call: Callable[[], Any]) -> bool:
+        call()
+        return True
+
+    working = [name for name, call in CALLS.items() if progress.attempt(name, warm, call)]
+    times: dict[str, list[float]] = {name: [] for name in working}
+    for _ in range(5):
+        for name in working:
+            times[name] += timeit.repeat(CALLS[name], number=1, repeat=30)
     medians = {name: 1000 * median(seconds) for name, seconds in times.items()}
-    rows = [[name, f"{ms:.2f}" + " **missed**" * (ms > 1)] for name, ms in medians.items()]
-    return page.table(["call", "ms"], rows)
+    cells = {name: f"{ms:.2f}" + " **missed**" * (ms > 1) for name, ms in medians.items()}
+    return page.table(["call", "ms"], [[name, cells.get(name, progress.FAILED)] for name in CALLS])

@@ -1,9 +1,14 @@
-"""Time and peak memory by size, in a new process each, as tables and a plot."""
+"""Time and peak memory by size, in a new process for each job, as tables and a plot."""
 
+import pickle
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import page
-from benchmarks.families import SMALL, bare, graph
+import progress
+from benchmarks.families import bare, graph, outer_face
 from benchmarks.toolkit import Toolkit
 from benchmarks.work import BOUNDS, WITHOUT_NEGATIVE, work_of
 from isolated import in_new_process, peak_gigabytes, timed
@@ -19,48 +24,74 @@ JOBS = [(name, family) for family in ("repriced grid", "fan") for name in METHOD
 # With negative lengths these spend their time on prices, which leave them nothing to search.
 JOBS += [(name, "grid") for name in WITHOUT_NEGATIVE]
 JOBS += [(name, family) for family in ("grid", "delaunay") for name in TOOLS]
-# A job that takes longer than this is not tried at the next size.
+# A size is not started if the last ones predict more seconds than this.
 PATIENCE = 15
 COUNTED_SIDES = (32, 64, 128, 256)
 
 
-def measure(name: str, family: str, side: int) -> tuple[float, float]:
-    """The least seconds of up to five runs that start within two, and the peak in GB."""
-    if name in TOOLS:
+def predicted(seconds: list[float]) -> float:
+    """The next size has four times the vertices. The time grows as much, or as it last did."""
+    growth = seconds[-1] / seconds[-2] if len(seconds) > 1 else 4
+    return seconds[-1] * max(4, growth)
+
+
+def measure(name: str, files: list[Path]) -> list[tuple[float, float]]:
+    """By size: the least seconds of up to five runs that start within one, and the peak in GB.
+
+    The sizes ascend, so the process's peak so far is that of the latest.
+    """
+    runs: list[tuple[float, float]] = []
+    for file in files:
+        if runs and predicted([seconds for seconds, _ in runs]) > PATIENCE:
+            break
         toolkit = Toolkit()
-        toolkit.setup(family, side)
-        job, arguments = getattr(toolkit, f"time_{name}"), (family, side)
-    else:
-        px.shortest_paths(graph(family, 4 * SMALL), 0, method=name)
-        job, arguments = solve, (graph(family, side), name)
-    seconds: list[float] = []
-    while sum(seconds) < 2 and len(seconds) < 5:
-        seconds.append(timed(job, *arguments)[1])
-    return min(seconds), peak_gigabytes()
+        toolkit.g, toolkit.face = pickle.loads(file.read_bytes())
+        if name in TOOLS:
+            job = partial(getattr(toolkit, f"time_{name}"), "", 0)
+        else:
+            job = partial(solve, toolkit.g, name)
+        if not runs:
+            job()  # Loads the compiled code.
+        seconds: list[float] = []
+        while sum(seconds) < 1 and len(seconds) < 5:
+            seconds.append(timed(job)[1])
+        runs.append((min(seconds), peak_gigabytes()))
+    return runs
 
 
 def solve(g: px.Graph, method: str) -> None:
     px.shortest_paths(bare(g, coords=True), 0, method=method)
 
 
-def measure_all(sides: tuple[int, ...]) -> Results:
-    results: Results = {job: [] for job in JOBS}
-    for job, runs in results.items():
-        for side in sides:
-            if not runs or runs[-1][0] < PATIENCE:
-                runs.append(in_new_process(measure, *job, side))
-    return results
+def saved(folder: str, family: str, side: int) -> Path:
+    """A file with the graph and, for the toolkit, its outer face. All jobs read the same."""
+    file = Path(folder, f"{family} {side}.pickle")
+    if not file.exists():
+        g = graph(family, side)
+        for_tools = (TOOLS[0], family) in JOBS
+        file.write_bytes(pickle.dumps((bare(g, coords=True), outer_face(g) if for_tools else None)))
+    return file
 
 
-def tables(results: Results) -> dict[str, str]:
+def measure_all(sides: tuple[int, ...]) -> Iterator[tuple[str, Results]]:
+    """Each table's name and results, as soon as they are done. A job that failed has no runs."""
+
+    def runs(name: str, family: str) -> list[tuple[float, float]]:
+        return in_new_process(measure, name, [saved(folder, family, side) for side in sides])
+
+    with TemporaryDirectory() as folder:
+        for part in "methods", "toolkit":
+            own = [job for job in JOBS if (job[0] in TOOLS) == (part == "toolkit")]
+            yield part, {job: progress.attempt(" on ".join(job), runs, *job) or [] for job in own}
+
+
+def table(results: Results) -> str:
     sizes = [f"2^{2 * side.bit_length() - 2}" for side in SIDES]
-    rows: dict[str, list[list[str]]] = {"methods": [], "toolkit": []}
-    for (name, family), runs in results.items():
+    rows = []
+    for job, runs in results.items():
         cells = [f"{seconds:.3g}" for seconds, _ in runs] + [""] * (len(SIDES) - len(runs))
-        part = "toolkit" if name in TOOLS else "methods"
-        rows[part].append([name, family, *cells, f"{runs[-1][1]:.2f}"])
-    header = ["job", "graph", *sizes, "peak GB at the last"]
-    return {part: page.table(header, own) for part, own in rows.items()}
+        rows.append([*job, *cells, f"{runs[-1][1]:.2f}" if runs else progress.FAILED])
+    return page.table(["job", "graph", *sizes, "peak GB at the last"], rows)
 
 
 def plot_work(sides: tuple[int, ...], path: Path) -> None:

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import compare
+import first_calls
 import footprint
 import growth
 import numpy as np
@@ -16,6 +17,7 @@ import races
 from benchmarks import (
     families,
     one_source,
+    oracle,
     real_answers,
     real_graphs,
     real_jobs,
@@ -91,6 +93,64 @@ def test_the_comparison_stops_at_an_answer_that_differs():
 
     with pytest.raises(AssertionError, match="Mismatched"):
         races.measure(Wrong(), "grid", 8, "numpy")
+
+
+def test_a_row_that_fails_is_reported_and_the_others_are_written(capsys, monkeypatch):
+    def scipy(self, case, side):
+        return (lambda: np.zeros(side * side)) if case == "grid" else right(self, case, side)
+
+    race, written = one_source.NonNegativeLengths, {}
+    right = race.scipy
+    monkeypatch.setattr(race, "scipy", scipy)
+    monkeypatch.setattr(race, "sides", (8,))
+    monkeypatch.setattr(races, "by_name", lambda _: {"Only": race})
+    monkeypatch.setattr(page, "write", written.__setitem__)
+    with pytest.raises(SystemExit, match="1"):
+        compare.main(["races", "--write"])
+    _, _, grid, delaunay = written["races"].splitlines()
+    assert "**failed**" in grid and "| scipy " in delaunay
+    assert "These failed: NonNegativeLengths, grid\n" in capsys.readouterr().err
+
+
+def test_a_shared_peer_is_timed_once_and_still_checks_every_row():
+    class Unaided(oracle.ManySourcesFromArrays):
+        scipy = None
+
+    class Wrong(Unaided):
+        def ours(self, case, side, backend):
+            return lambda: np.zeros((256, side * side))
+
+    shared = {}
+    first = races.row(oracle.ManySources(), "grid", 8, "numpy", shared)[2]
+    assert first.endswith("scaled from 32 of 256")
+    assert races.row(Unaided(), "grid", 8, "numpy", shared)[2] == f"{first}, as above"
+    with pytest.raises(AssertionError, match="Mismatched"):
+        races.row(Wrong(), "grid", 8, "numpy", shared)
+
+
+@pytest.mark.parametrize(("name", "family"), [("auto", "fan"), ("parametric_mssp", "grid")])
+@pytest.mark.parametrize(("seconds", "sizes"), [([1, 3, 9], 3), ([1, 3.9], 2), ([4], 1)])
+def test_growth_starts_no_size_that_would_take_too_long(
+    name, family, seconds, sizes, tmp_path, monkeypatch
+):
+    clock = iter(seconds)
+    monkeypatch.setattr(growth, "timed", lambda job: (job(), next(clock)))
+    files = [growth.saved(tmp_path, family, side) for side in (4, 6, 8, 10)]
+    assert len(growth.measure(name, files)) == sizes
+
+
+def test_the_first_calls_run_and_are_judged_by_their_goals(tmp_path, monkeypatch):
+    def from_cold(program, folder):
+        if folder == str(tmp_path):
+            return 12
+        exec(program, {})
+        return 3
+
+    monkeypatch.setattr(release, "missing", lambda: None)
+    monkeypatch.setattr(release, "folder", lambda: str(tmp_path))
+    monkeypatch.setattr(first_calls, "from_cold", from_cold)
+    text = first_calls.table()
+    assert text.count("| 3 | 12 | 4× | 5× **missed** |") == 2 and "| 4× | 2.5× |" in text
 
 
 def test_a_case_can_be_chosen_and_a_stand_in_and_a_sample_are_named(capsys, monkeypatch):
@@ -174,10 +234,9 @@ def test_generated_roads_are_like_roads():
 def test_every_generated_part_has_its_place_on_the_page(tmp_path):
     shutil.copy(page.DOCS / "performance.md", tmp_path)
     results = {job: [(0.5, 1.0)] for job in growth.JOBS}
-    parts = growth.tables(results) | dict.fromkeys(
-        ["races", "real races", "factors", "oracles", "rasters", "start-up", "small calls", "host"],
-        "",
-    )
+    others = "toolkit", "races", "real races", "factors", "oracles", "rasters", "start-up", "host"
+    parts = dict.fromkeys([*others, "first calls", "small calls"], "")
+    parts["methods"] = growth.table(results)
     for name, text in parts.items():
         page.write(name, text, tmp_path)
     growth.plot(results, tmp_path / "growth.png")

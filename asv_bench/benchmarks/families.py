@@ -1,6 +1,7 @@
 """The graphs of the benchmarks, by family and side. Each has about side² vertices."""
 
 import os
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -21,13 +22,16 @@ def data_file(name: str) -> Path | None:
 RASTER = os.environ.get("PLANAR_XP_BENCH_RASTER") or data_file(BIG_TUJUNGA)
 
 
+def read_raster(path: str | Path) -> np.ndarray:
+    import rasterio
+
+    with rasterio.open(path) as raster:
+        return raster.read(1)
+
+
 def heights(side: int) -> np.ndarray:
     """The GeoTIFF at the large size, if there is one, else generated hills."""
-    if RASTER and side == LARGE:
-        import tifffile
-
-        return tifffile.imread(RASTER)
-    return make.hills(side)
+    return read_raster(RASTER) if RASTER and side == LARGE else make.hills(side)
 
 
 def label(case: str, side: int) -> str:
@@ -41,13 +45,20 @@ def complete(n: int) -> px.Graph:
     return px.Graph(tail, head, np.random.default_rng(0).integers(1, 1000, len(tail)))
 
 
+@lru_cache(maxsize=4)
+def _delaunay(side: int) -> px.Graph:
+    """Kept, because triangulating takes longer than most jobs."""
+    return make.delaunay(side * side)
+
+
 def graph(family: str, side: int) -> px.Graph:
+    """A new graph, with nothing planned."""
     first, _, rest = family.partition(" ")
     if first == "repriced":
         return make.repriced(graph(rest, side))
     return {
         "grid": lambda: make.grid(side),
-        "delaunay": lambda: make.delaunay(side * side),
+        "delaunay": lambda: bare(_delaunay(side), coords=True),
         "terrain": lambda: make.terrain(heights(side)),
         "complete": lambda: complete(side * side),
         "snake": lambda: make.snake(side),

@@ -23,24 +23,34 @@ def family_of(case: str) -> str:
     return case.rpartition(" on ")[2]
 
 
-def from_arrays(self: _Race, case: str, side: int, backend: str) -> Job:
-    method, g = case.partition(" on ")[0], graph(family_of(case), side)
-    return lambda: px.shortest_paths(bare(g, coords=True), 0, method=method, backend=backend).dist
+class _NamedMethod(_Race):
+    """A case is a method on a family."""
+
+    goals: dict[str, float | None] = {}
+    warm_up_side = LARGE // 4
+
+    def ours(self, case: str, side: int, backend: str) -> Job:
+        g = graph(family_of(case), side)
+        options = {"method": case.partition(" on ")[0], "backend": backend}
+        return lambda: px.shortest_paths(bare(g, coords=True), 0, **options).dist
 
 
-class BesideBellmanFord(_Race):
+class BesideBellmanFord(_NamedMethod):
     title = "one source, beside plain Bellman-Ford"
     goals = {f"{method} on repriced grid": 5 for method in NEAR_LINEAR}
-    peers, sides, ours = ("scipy",), (SMALL, LARGE // 4), from_arrays
+    peers, sides = ("scipy",), (SMALL, LARGE // 4)
 
     def scipy(self, case: str, side: int) -> Job:
         return peers.scipy_bellman_ford(graph(family_of(case), side))
 
 
-class OnTheSnake(_Race):
+class OnTheSnake(_NamedMethod):
     title = "one source, the queue's worst case"
     goals = {f"{method} on repriced snake": 10 for method in NEAR_LINEAR}
-    peers, sides, ours = ("igraph", "rustworkx"), (SMALL, LARGE // 2), from_arrays
+    peers, sides = ("igraph", "rustworkx"), (SMALL, LARGE // 2)
+
+    def shared(self, case: str) -> str:
+        return "Bellman-Ford on the snake"
 
     def igraph(self, case: str, side: int) -> Job:
         return peers.igraph_bellman_ford(graph(family_of(case), side))
@@ -49,10 +59,10 @@ class OnTheSnake(_Race):
         return peers.rustworkx_bellman_ford(graph(family_of(case), side))
 
 
-class BesideDijkstra(_Race):
+class BesideDijkstra(_NamedMethod):
     title = "one source, beside Dijkstra without the prices"
     goals = {f"{method} on repriced grid": 1 / 400 for method in NEAR_LINEAR}
-    peers, ours = ("scipy",), from_arrays
+    peers = ("scipy",)
 
     def scipy(self, case: str, side: int) -> Job:
         return peers.scipy_dijkstra(graph("grid", side), 0)
@@ -63,11 +73,11 @@ class BesideDijkstra(_Race):
         return result[g.tail] + g.length - result[g.head]
 
 
-class BesideRelease(_Race):
+class BesideRelease(_NamedMethod):
     title = "one source, beside release 0.1.0"
     goals = {f"{m} on repriced {family}": 2 for m in NEAR_LINEAR for family in ("grid", "delaunay")}
-    peers, backends, ours = ("release",), ["numpy"], from_arrays
-    missing, seconds_for_turns = staticmethod(release.missing), 60
+    peers, backends = ("release",), ["numpy"]
+    missing = staticmethod(release.missing)
 
     def release(self, case: str, side: int) -> Job:
         g, small = graph(family_of(case), side), graph(family_of(case), 2 * SMALL)

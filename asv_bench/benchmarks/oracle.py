@@ -1,5 +1,6 @@
 """The distance oracle: building it, giving it new lengths, and querying it."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,46 @@ from . import peers
 from .families import LARGE, SMALL, bare, graph, some_vertices
 from .race import BACKENDS, Job, _Race, _Suite, finished
 
+# How many of their sources or pairs the peers do. Each is a search or a query of its own.
+_SEARCHES, _PAIRS, _ROWS = 32, 1000, 100
 
-class ManySources(_Race):
+
+@cache
+def hierarchy(case: str, side: int) -> Any:
+    return peers.routingkit_hierarchy(graph(case, side))
+
+
+def new_metric(case: str, side: int) -> Any:
+    """RoutingKit's hierarchy, customised for the graph's integer lengths."""
+    import routingkit_cch
+
+    weights = graph(case, side).length.astype(int).tolist()
+    return routingkit_cch.CCHMetric(hierarchy(case, side), weights)
+
+
+# For the races that only read it.
+kept_metric = cache(new_metric)
+
+
+class _FirstParts(_Race):
+    """The peer does the first parts of the job, and those are compared."""
+
+    goals: dict[str, float | None] = {}
+
+    def answer(self, result: Any, case: str, side: int) -> Any:
+        return np.array(px.to_numpy(result)[: self.sampled(case, side)[0]])
+
+
+class ManySources(_FirstParts):
     title = "256 sources to all, oracle ready, `out=`"
     goals = {"grid": 40, "delaunay": 40}
     peers = ("scipy",)
+
+    def sampled(self, case: str, side: int) -> tuple[int, int]:
+        return _SEARCHES, 256
+
+    def shared(self, case: str) -> str:
+        return f"256 sources on {case}"
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
@@ -24,7 +60,7 @@ class ManySources(_Race):
 
     def scipy(self, case: str, side: int) -> Job:
         g = graph(case, side)
-        return peers.scipy_dijkstra(g, some_vertices(g, 256))
+        return peers.scipy_dijkstra(g, some_vertices(g, 256)[:_SEARCHES])
 
 
 class ManySourcesFromArrays(ManySources):
@@ -53,8 +89,8 @@ class NewLengths(_Race):
         return lambda: oracle.with_lengths(new)
 
     def routingkit(self, case: str, side: int) -> Job:
-        metric, weights = peers.routingkit_metric(graph(case, side))
-        weights.reverse()
+        metric = new_metric(case, side)
+        weights = graph(case, side).length[::-1].astype(int).tolist()
 
         def run() -> Any:
             metric.reset(weights)
@@ -69,10 +105,13 @@ class NewLengths(_Race):
         return peers.routingkit_pairs(result, s, t)()
 
 
-class Pairs(_Race):
+class Pairs(_FirstParts):
     title = "10,000 random pairs"
     goals = {"grid": 5, "delaunay": 5}
     peers = ("routingkit",)
+
+    def sampled(self, case: str, side: int) -> tuple[int, int]:
+        return _PAIRS, 10_000
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
@@ -81,14 +120,17 @@ class Pairs(_Race):
 
     def routingkit(self, case: str, side: int) -> Job:
         g = graph(case, side)
-        ends = some_vertices(g, 10_000), some_vertices(g, 10_000, 1)
-        return peers.routingkit_pairs(peers.routingkit_metric(g)[0], *ends)
+        ends = some_vertices(g, 10_000)[:_PAIRS], some_vertices(g, 10_000, 1)[:_PAIRS]
+        return peers.routingkit_pairs(kept_metric(case, side), *ends)
 
 
-class Table(_Race):
+class Table(_FirstParts):
     title = "a 1,000 × 1,000 table"
     goals = {"grid": 20, "delaunay": 20}
     peers = ("routingkit",)
+
+    def sampled(self, case: str, side: int) -> tuple[int, int]:
+        return _ROWS, 1000
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
@@ -100,8 +142,9 @@ class Table(_Race):
 
         g = graph(case, side)
         targets = some_vertices(g, 1000, 1).tolist()
-        query = routingkit_cch.CCHOneToMany(peers.routingkit_metric(g)[0], targets)
-        return lambda: [query.distances_from(s) for s in some_vertices(g, 1000).tolist()]
+        query = routingkit_cch.CCHOneToMany(kept_metric(case, side), targets)
+        sources = some_vertices(g, 1000)[:_ROWS].tolist()
+        return lambda: [query.distances_from(s) for s in sources]
 
 
 class Construction(_Suite):

@@ -70,14 +70,6 @@ def routingkit_hierarchy(g: px.Graph) -> Any:
     return routingkit_cch.CCH(list(metis(g)()), g.tail.tolist(), g.head.tolist(), False)
 
 
-def routingkit_metric(g: px.Graph) -> tuple[Any, list[int]]:
-    """A customised hierarchy for integer lengths, and its weights."""
-    import routingkit_cch
-
-    weights = g.length.astype(int).tolist()
-    return routingkit_cch.CCHMetric(routingkit_hierarchy(g), weights), weights
-
-
 def routingkit_pairs(metric: Any, s: np.ndarray, t: np.ndarray) -> Job:
     import routingkit_cch
 

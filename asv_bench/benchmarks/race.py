@@ -1,6 +1,6 @@
 """A job that planar_xp and its peers each do, timed by asv and by compare.py alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, ClassVar
 
 import planar_xp as px
@@ -39,7 +39,9 @@ class _Race(_Suite):
     backends: ClassVar[list[str]] = BACKENDS
     same_answer, atol = True, 0.0
     name_slower_peers = False
-    seconds_a_turn, seconds_for_turns = 3, 15
+    seconds_a_turn, seconds_for_turns = 1, 3
+    # A long job that keeps nothing between its runs is warmed up at this size, not at its own.
+    warm_up_side: ClassVar[int | None] = None
 
     params: ClassVar[list[list[Any]]]
     param_names = ("case", "side", "runner")
@@ -75,6 +77,10 @@ class _Race(_Suite):
         done, parts = self.sampled(case, side)
         return parts / done if runner in self.peers else 1
 
+    def shared(self, case: str) -> Hashable:
+        """A name for the peers' job if other rows have the very same. It is then timed once."""
+        return None
+
     def forget(self) -> None:
         """Before each of our runs, off the clock: drop what the last one must not hand on."""
 
@@ -84,12 +90,15 @@ class _Race(_Suite):
         try:
             return getattr(self, runner)(case, side)
         except ImportError as error:
-            raise NotImplementedError(str(error)) from None  # How asv is told to skip.
+            # This is how asv is told to skip.
+            hint = 'the peers are installed by pip install ".[peers]"'
+            raise NotImplementedError(f"{error}: {hint}") from None
 
     def setup(self, case: str, side: int, runner: str) -> None:
         self.run = self.job(case, side, runner)
         if runner not in self.peers:
-            finished(self.run())
+            small = self.warm_up_side and self.warm_up_side < side
+            finished((self.ours(case, self.warm_up_side, runner) if small else self.run)())
             finished(self.forget())
 
     def time_job(self, case: str, side: int, runner: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 import planar_xp as px
 
-from .families import BIG_TUJUNGA, LARGE, bare, data_file, make
+from .families import BIG_TUJUNGA, LARGE, bare, data_file, make, read_raster
 from .roads import roads
 
 FILES = {
@@ -58,9 +58,7 @@ def real_file(case: str, side: int) -> Path | None:
 def costs(side: int) -> np.ndarray:
     """The cells of the cost raster."""
     if path := real_file("cost raster", side):
-        import tifffile
-
-        return slope_costs(tifffile.imread(path))
+        return slope_costs(read_raster(path))
     return slope_costs(make.hills(_SIDES["cost raster"] if side == LARGE else side))
 
 

@@ -35,7 +35,6 @@ def hierarchy(case: str, side: int) -> Any:
 class _RealRace(_Race):
     goals: dict[str, float | None] = {}
     atol = NOISE
-    seconds_a_turn, seconds_for_turns = 1, 4
 
     def label(self, case: str, side: int) -> str:
         return real_graphs.label(case, side)
@@ -209,6 +208,9 @@ class RealManySources(_RealRace):
 
     def sampled(self, case: str, side: int) -> tuple[int, int]:
         return len(sampled_rows(case, side)), 256
+
+    def shared(self, case: str) -> str:
+        return f"256 sources on the real {case}"
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         oracle, sources = ready(case, side, backend), some_vertices(arcs(case, side), 256)

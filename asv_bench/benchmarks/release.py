@@ -39,27 +39,34 @@ def source(commit: str) -> TemporaryDirectory[str] | None:
         )
     except (OSError, subprocess.CalledProcessError):
         return None
-    folder = TemporaryDirectory()
+    kept = TemporaryDirectory()
     with tarfile.open(fileobj=BytesIO(done.stdout)) as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
-        archive.extractall(folder.name)
-    return folder
+        archive.extractall(kept.name)
+    return kept
 
 
 def missing() -> str | None:
     return None if source(COMMIT) else f"it needs git, and a clone with commit {COMMIT}"
 
 
+def folder() -> str:
+    if found := source(COMMIT):
+        return found.name
+    raise NotImplementedError(missing())
+
+
+def search_path(root: str) -> str:
+    """The PYTHONPATH under which the source in that folder is imported."""
+    return os.pathsep.join([root, os.path.join(root, "backends")])
+
+
 def shortest_paths(g: px.Graph, warm_up: px.Graph, **options: object) -> Job:
     """From vertex 0 and bare arrays. Sending those and the answer adds some milliseconds."""
-    folder = source(COMMIT)
-    if folder is None:
-        raise NotImplementedError(missing())
-    path = os.pathsep.join([folder.name, os.path.join(folder.name, "backends")])
     server = subprocess.Popen(
         [sys.executable, "-c", _SERVER],
-        cwd=folder.name,
-        env=os.environ | {"PYTHONPATH": path},
+        cwd=folder(),
+        env=os.environ | {"PYTHONPATH": search_path(folder())},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
     )

@@ -62,7 +62,14 @@ class MultipleSources(_Race):
     title = "parametric MSSP, outer face to outer face"
     goals = {"grid": 25}
     peers = ("scipy",)
-    backends = ["numpy"]
+    backends, step = ["numpy"], 32
+
+    def sampled(self, case: str, side: int) -> tuple[int, int]:
+        """SciPy searches from evenly spaced vertices of the face."""
+        return len(range(0, 4 * (side - 1), self.step)), 4 * (side - 1)
+
+    def answer(self, result: np.ndarray | list[np.ndarray], case: str, side: int) -> np.ndarray:
+        return np.array(result) if isinstance(result, list) else result[:: self.step]
 
     def ours(self, case: str, side: int, backend: str) -> Job:
         g = graph(case, side)
@@ -72,7 +79,7 @@ class MultipleSources(_Race):
     def scipy(self, case: str, side: int) -> Job:
         g = graph(case, side)
         matrix, face = g.to_scipy(), outer_face(g)
-        return lambda: [csgraph.dijkstra(matrix, indices=source)[face] for source in face]
+        return lambda: [csgraph.dijkstra(matrix, indices=v)[face] for v in face[:: self.step]]
 
 
 class FacePairs(_Race):
@@ -117,6 +124,9 @@ class DenseByElimination(_Race):
     title = "dense distance graph, r = 1024, division ready"
     goals = {"planned, on grid": 10, "planning included, on grid": 10}
     peers = ("scipy",)
+
+    def shared(self, case: str) -> str:
+        return "every piece's boundary"
 
     def answer(self, result: object, case: str, side: int) -> np.ndarray:
         if isinstance(result, px.DenseDistanceGraph):
