@@ -1,8 +1,14 @@
 """The multiple-source shortest paths of Das, Kipouridis, Probst Gutenberg and Wulff-Nilsen.
 
-Where the paths from the first and last of a run of sources meet at s, the paths from those in
-between must cross one of them to get behind s. So the subtree that both trees share behind s is
-in every tree of the run, and is contracted into s. Halving the run then needs one more search.
+It divides and conquers over the sources, which lie in order round a face. Take a run of them, and
+the shortest-path trees of its first and last. Suppose that their two paths meet at a vertex s. The
+sources in between are fenced in by those paths, so to get behind s they must cross one, and may as
+well follow it to s. A subtree that both trees share behind s is therefore in the tree of every
+source of the run, and is contracted into s. One search from the middle source, in that smaller
+graph, then halves the run.
+
+The invariant is that the contracted graph of a run keeps the distance from each of its sources to
+each vertex that is left. The graphs of one level of the recursion have O(n) edges together.
 """
 
 from typing import NamedTuple
@@ -21,7 +27,8 @@ from .trees import wide_distances, wide_lengths
 class _Minor(NamedTuple):
     """A graph that keeps the distances from a run of sources. Each source is a leaf of its own.
 
-    A target lies `beyond` further than the vertex that it was contracted into.
+    `targets` are the vertices that the real targets were contracted into. Adding `beyond` to the
+    distance of one gives that of the real target.
     """
 
     rotation: Rotation
@@ -47,6 +54,7 @@ def _forbid(lengths: Wides, darts: Ints) -> None:
 
 
 def _with_leaves(rotation: Rotation, ticks: Ints, corners: Ints, targets: Ints) -> _Minor:
+    """Give each source a new leaf to start from. No path enters it, so it is never contracted."""
     n, tail, after = rotation
     leaves = indices(n + np.arange(len(corners)))
     inward = indices(len(tail) + 2 * np.arange(len(corners)))
@@ -61,7 +69,10 @@ def _with_leaves(rotation: Rotation, ticks: Ints, corners: Ints, targets: Ints) 
 
 @in_place
 def _choose_parents(tail: Ints, lengths: Wides, dists: Wides, parent: Ints) -> None:
-    """The lowest tight dart. Under this rule, two paths that share two vertices agree between."""
+    """Of the darts that end a shortest path to a vertex, take the one with the lowest number.
+
+    Two paths that share two vertices then agree between them, also if they are in different trees.
+    """
     length, dist = widened(lengths), widened(dists)
     for d in range(len(tail) - 1, -1, -1):
         if dist[tail[d ^ 1]] < infinity() and dist[tail[d]] + length[d] == dist[tail[d ^ 1]]:
@@ -93,7 +104,11 @@ def _find_subtrees(rotation: Rotation, lengths: Wides, merging: _Merging, merged
 def _keep_shortest(
     tail: Ints, lengths: Wides, merging: _Merging, first: Ints, darts: Ints, best: Ints, keep: Bools
 ) -> None:
-    """Lengthen darts out of subtrees, and forbid those into them and all but one of parallels."""
+    """Set the lengths for the contracted graph, and mark the darts to keep.
+
+    A dart out of a subtree will start at its root, so it grows by the depth of its tail. A dart
+    into a subtree below its root is dropped, and of parallel darts only the shortest is kept.
+    """
     length, depth, root = widened(lengths), widened(merging.depth), merging.root
     for s in range(len(root)):
         for d in darts[first[s] : first[s + 1]]:
@@ -124,7 +139,10 @@ def _read(lengths: Wides, out: Ints) -> None:
 
 
 def _contracted(minor: _Minor, run: slice, first: Wides, last: Wides) -> tuple[_Minor, Ints]:
-    """The minor for a run of sources, given the distances from its ends; and its old vertices."""
+    """The minor for a run of sources, and the number that each of its vertices had before.
+
+    `first` and `last` are the distances from the two ends of the run.
+    """
     (n, tail, _), length = minor.rotation, minor.length.copy()
     merging = _Merging(np.arange(n, dtype=np.int32), wide_zeros(n), filled(n), filled(n))
     _choose_parents(tail, length, first, merging.first_parent)
@@ -149,7 +167,7 @@ def _contracted(minor: _Minor, run: slice, first: Wides, last: Wides) -> tuple[_
 def contraction(
     rotation: Rotation, ticks: Ints, walk: Ints, sources: Ints, targets: Ints, monitor: Monitor
 ) -> Ints:
-    """As `parametric`."""
+    """Takes the same arguments as `parametric`, and gives the same table."""
     out = np.empty((len(sources), len(targets)), np.int64)
     report = monitor.tally(len(sources))
 

@@ -1,7 +1,13 @@
 """Link-cut trees (Sleator and Tarjan), with path minima for the dual and path sums for the primal.
 
-Each preferred path is a splay tree, in order from the root's end. The root of a splay tree points
-to the node that its path hangs from. Node 0 is no node.
+A link-cut tree splits a rooted tree into paths, and keeps each path as a splay tree, with the end
+nearer the root on the left. The top of a splay tree points to the node that its path hangs from,
+but is not that node's child. Exposing a node rearranges the paths so that one leads from the root
+to that node, in O(log n) amortised time. Node 0 stands for no node.
+
+The invariant is that each node holds the minimum or the sum of its splay subtree, so the top holds
+that of the whole path. A change to a whole path is made at its top and noted there, in PENDING or
+FLIPPED. It is handed down to the children before they are looked at or moved.
 """
 
 from collections.abc import Callable
@@ -13,14 +19,15 @@ from ..runtime.compiling import Ints, inlined, inner
 from ..search.wide import Wide, Wides, infinity, lesser, wide_zeros, widened, zero
 
 LEFT, RIGHT, PARENT, FLIPPED = range(4)
-# Column 0 of `value` is the memory of `link`. An edge of the dual tree is crossed by a forward
-# dart, which has the face nearer the root on its left, and by a backward one.
+# Column 0 of `value` is the memory of `link`. In a dual tree, the other columns are the slacks of
+# an edge's two darts (see `sliding`), their least in the splay subtree, and a pending shift.
 FORWARD, BACKWARD, LEAST_FORWARD, LEAST_BACKWARD, PENDING = range(1, 6)
+# In a primal tree: the length of the dart into a vertex, and the sum of those in the splay subtree.
 OWN, TOTAL = 1, 2
 
 
 class Forest(NamedTuple):
-    """`link` and `value` are two views of one record per node, which spares cache lines."""
+    """`link` and `value` view the same memory, so that a node's fields are loaded together."""
 
     link: Ints
     value: Wides

@@ -5,8 +5,9 @@ a vertex moving if its parent changes there. Any other vertex hangs, in all tree
 and the same path from a moving vertex or from the root. So each moving vertex of a run stores, for
 either half, the moving vertex of that half which it hangs from, and the length of that path.
 
-A query adds up one such entry per level, with no search. A change of parent makes a vertex move in
-at most one run of each level, so a level has O(n) entries.
+A query adds up one such entry per level, with no search. Its invariant is that the depth asked for
+is the sum so far plus the depth of the moving vertex that it has come to. A change of parent makes
+a vertex move in at most one run of each level, so a level has O(n) entries.
 """
 
 from typing import NamedTuple
@@ -26,9 +27,10 @@ _BYTES_PER_ENTRY, _BYTES_PER_CHANGE = 24, 130
 
 
 class _Parents(NamedTuple):
-    """Vertex v has the spans first[v] to first[v + 1]. From tree `since` on, it is below `above`.
+    """Each vertex's parents over time. A span is a run of trees in which its parent stays the same.
 
-    The root is below -1.
+    Vertex v has the spans first[v] to first[v + 1] - 1. Span k starts at tree since[k], and has the
+    parent above[k], which is -1 for the root.
     """
 
     first: Ints
@@ -50,7 +52,11 @@ class _Moving(NamedTuple):
 
 
 class _Level(NamedTuple):
-    """By moving vertex and half: the one of the next level that it hangs from, or -1; how far."""
+    """Where each moving vertex hangs, in either half of its run.
+
+    `anchor` is the moving vertex of the next level that it hangs from, or -1 for the root, and
+    `ticks` is the length of the path from there.
+    """
 
     anchor: Ints
     ticks: Ints
@@ -136,7 +142,11 @@ def _halve(
 
 
 def _room_for(changes: int) -> _Moving:
-    """A moving vertex has a change of its own, and one span more than it has changes."""
+    """Arrays that are large enough for any level.
+
+    Each moving vertex has a change of its own, and one span more than it has changes. So there are
+    at most `changes` such vertices, and twice as many spans.
+    """
     parents = _Parents(*(np.empty(k * changes + 1, np.int32) for k in (1, 2, 2)))
     ticks, farthest = (np.empty(k * changes, np.int64) for k in (2, 1))
     return _Moving(parents, ticks, np.empty(changes, np.int32), farthest)

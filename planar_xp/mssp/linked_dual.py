@@ -1,6 +1,12 @@
 """The dual tree as a link-cut tree, in which a pivot takes O(log n) amortised time.
 
-It has a node for each face and one for each edge, which holds the slacks of the edge's darts.
+It has a node for each face and one for each edge, which holds the slacks of the edge's darts. The
+darts that lose slack in a slide cross the path from one face up to the root. Exposing that path
+makes it one splay tree, whose top knows the least slack and can lower all of them at once. A slide
+repeats this: move the source until the least slack is 0, and pivot that dart.
+
+The invariant is that an edge's node holds the true slacks of its two darts, once the changes that
+are pending above it in its splay tree have been handed down.
 """
 
 from typing import Any, NamedTuple

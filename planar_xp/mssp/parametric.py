@@ -1,11 +1,18 @@
 """Klein's multiple-source shortest paths, in the parametric form of Cabello, Chambers and Erickson.
 
-The source slides along each dart u→v of the face. Vertices that it reaches through v get closer,
-so the darts from them to the others lose slack. Those darts cross one path of the dual tree, and
-the first to become tight pivots into the primal tree. Each dart does so O(1) times.
+The job is to find the shortest-path tree from each vertex of one face. Neighbouring vertices have
+nearly the same tree, so only the first is found by a search. The source then slides along each
+dart u→v of the face, a dart being an edge in one direction, and the tree is mended on the way.
 
-The dual tree starts as plain pointers. If those need over O(log n) steps a pivot, a link-cut tree
-takes over where they stopped. Both make the same pivots.
+During a slide, the vertices that the source reaches through v get closer, and the others get
+farther. So the darts from the first kind to the second lose slack, which is how much longer a dart
+makes the path to its head. The first whose slack reaches 0 becomes the parent dart of its head.
+That is a pivot. The invariant is that no slack is ever negative, so the tree is always one of
+shortest paths. Each dart pivots O(1) times in a whole trip round the face.
+
+The darts that lose slack are those that cross one path of the dual tree, which `sliding` describes.
+That tree starts as plain pointers (`plain_dual`). If those need over O(log n) steps a pivot, a
+link-cut tree (`linked_dual`) takes over where they stopped. Both make the same pivots.
 """
 
 from collections.abc import Iterator
@@ -27,7 +34,8 @@ from .sliding import LOGGED, PIVOTS, ROW, STEPS, Cotree, Primal, Tour, planted
 PLAIN_STEPS = 8
 _STEPS_PER_SLICE = 1 << 24
 _QUERIES_PER_SLICE = 1 << 20
-# Walking round the face beats a query per target, unless the targets are very few.
+# Targets on the face are read by a walk round all its corners, unless there are this many corners
+# for each target. A link-cut query for each is then quicker.
 _CORNERS_PER_TARGET = 16
 
 
@@ -42,15 +50,19 @@ class Sweep:
     ) -> None:
         self.tree, self._cotree = planted(rotation, ticks, walk, int(sources[0]))
         self.table = np.empty((len(sources), len(targets)), np.int64)
-        rim = wide_zeros(len(walk))
-        self._tour = Tour(walk, sources, np.empty_like(sources), targets, rim, self.table)
+        round_face = wide_zeros(len(walk))
+        self._tour = Tour(walk, sources, np.empty_like(sources), targets, round_face, self.table)
 
     def run(self, monitor: Monitor) -> Iterator[tuple[Ints, Ints]]:
-        """Yields each part of the log, and its length at each source that was passed meanwhile."""
+        """Go round in slices, between which Ctrl-C can act.
+
+        Each yields its changes of parent, and how many of them came before each source it passed.
+        """
         tree, tour, counts, n = self.tree, self._tour, self.tree.counts, len(self.tree.parent)
         plain, linked = plain_dual(self._cotree, len(tree.tail) // 2), None
         while (row := int(counts[ROW])) < len(tour.sources):
-            # There are O(n) pivots. Some are credited in advance, to get over a slow start.
+            # Each pivot earns O(log n) steps. The steps of O(n) more are granted in advance, which
+            # keeps the bound, so that a few costly pivots at the start do not force the switch.
             budget = int(PLAIN_STEPS * n.bit_length() * (counts[PIVOTS] + len(tour.walk) + n / 4))
             if linked is None and counts[STEPS] < budget:
                 advance_plain(tree, plain, tour, min(budget, int(counts[STEPS]) + _STEPS_PER_SLICE))
@@ -84,6 +96,7 @@ def _replay(
 
 
 def _to_any_targets(sweep: Sweep, targets: Ints, monitor: Monitor) -> Ints:
+    """Copy the sweep's tree into a link-cut tree, which gives the depth of any vertex."""
     tree, row = sweep.tree, 0
     forest = trees.new_forest(len(tree.parent), 2)
     out = np.empty((len(sweep.table), len(targets)), np.int64)
@@ -104,7 +117,8 @@ def parametric(
 ) -> Ints:
     """Distances from the tails of walk[sources], which ascend, to the vertices `targets`.
 
-    `walk` lists the darts of a face. `ticks` is by dart and not negative, and ABSENT is artificial.
+    `walk` lists the darts of a face. `ticks` gives each dart's length as an integer that is not
+    negative, or ABSENT for an artificial dart, which is in the embedding but is no arc.
     """
     corner, sources = filled(rotation.n), indices(sources)
     corner[rotation.tail[walk]] = np.arange(len(walk))

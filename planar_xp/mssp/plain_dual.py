@@ -1,8 +1,13 @@
 """The dual tree as parent pointers: quick on usual graphs, but with no good bound of its own.
 
-While the source slides, the darts that lose slack are those across one path of the dual tree. They
-all lose it at the same rate, so each holds the time at which it will be tight, and waits in a heap.
-A pivot replaces one stretch of that path, and touches only the faces that leave it or join it.
+While the source slides along a dart, the darts that lose slack are those across one path of the
+dual tree, from the face behind that dart up to the outer face. They all lose it at the same rate.
+So instead of lowering every slack, a clock `now` counts how far the source has moved, and each of
+these darts waits in a heap for the time at which it will be tight.
+
+The invariant is that a face on the path stores its slack plus `now`, and any other face its slack
+alone. A pivot replaces one stretch of the path, and converts only the faces that leave it or join
+it. Between slides no face but the outer one is on the path.
 """
 
 from typing import NamedTuple
@@ -26,10 +31,13 @@ _FACE, _DART = range(2)
 class PlainDual(NamedTuple):
     """A `Cotree`, in which the slack of a face on the path is a time.
 
-    `place` rises along the path to 1 at the outer face, and is 0 off it. Most darts leave the path
-    before their time, so they wait in groups of neighbours, with one entry in the heap for each.
-    A group is a run of `queue` that ends with OUTER. Darts that are `tight` wait by place, since
-    ties must go to the one farthest from the outer face.
+    `place` rises along the path to 1 at the outer face, and is 0 off it. Faces that join the path
+    get places between those of their neighbours, so that no other face is renumbered.
+
+    Most darts leave the path before their time, so they wait in groups of neighbours, and the heap
+    `waiting` has only the earliest time of each group. A group is a run of (face, dart) rows in
+    `queue` that ends with OUTER. Darts whose time has come move to the heap `tight`, which is
+    ordered by place, since ties must go to the one farthest from the outer face.
     """
 
     above: Ints
@@ -62,7 +70,11 @@ def _climb_to_path(dual: PlainDual, face: int) -> tuple[int, int]:
 def _join_path(
     dual: PlainDual, start: int, end: int, gap: float, now: Wide, until: Wide, sizes: Sizes
 ) -> Sizes:
-    """Put the faces from `start` to just below `end` on the path."""
+    """Put the faces from `start` to just below `end` on the path, with places `gap` apart.
+
+    Only darts that get tight before the slide ends, at `until`, are queued. `sizes` and the result
+    are the sizes of `waiting` and `queue`.
+    """
     f, place, (waiting, queued) = np.uint32(start), dual.place[start], sizes
     while f != end:
         first, least = queued, until
@@ -84,6 +96,7 @@ def _open_group(dual: PlainDual, until: Wide, waiting: int, tight: int) -> Sizes
     k = kept = first
     while queue[np.uint32(k), _FACE] != OUTER:
         f, dart, k = np.uint32(queue[np.uint32(k), _FACE]), queue[np.uint32(k), _DART], k + 1
+        # An entry is out of date if its face has left the path, or now hangs by another dart.
         time, stays = dual.slack[f], (dual.place[f] != 0) & (dual.dart[f] == dart)
         if stays & (time == now):
             tight = push(dual.tight, tight, dual.place[f], f)
@@ -98,6 +111,7 @@ def _open_group(dual: PlainDual, until: Wide, waiting: int, tight: int) -> Sizes
 
 @inlined
 def _leave_path(dual: PlainDual, start: int, end: int, now: Wide) -> None:
+    """Take the faces from `start` to just below `end` off the path: times become slacks again."""
     f = np.uint32(start)
     while f != end:
         dual.slack[f] -= now
@@ -108,7 +122,8 @@ def _leave_path(dual: PlainDual, start: int, end: int, now: Wide) -> None:
 def _exchange(tree: Primal, dual: PlainDual, cut: int, leaving: int, slack: Wide) -> None:
     """Cut the edge above face `cut`, and hang that subtree by the edge of `leaving` instead.
 
-    That dart has the subtree on its left, and this slack.
+    That dart has the subtree on its left, and this slack. The face there becomes the subtree's
+    top, so the pointers from it up to `cut` are turned round.
     """
     f, above, steps = np.uint32(tree.face[leaving]), signed(tree.face[leaving ^ 1]), 1
     while True:
@@ -124,9 +139,14 @@ def _exchange(tree: Primal, dual: PlainDual, cut: int, leaving: int, slack: Wide
 
 @inlined
 def _slide(tree: Primal, dual: PlainDual, dart: int) -> bool:
-    """Stops on the way if the places run out of digits. The next call deals them out afresh."""
+    """Move the source along a dart u→v of the outer face, and say whether it has arrived.
+
+    It stops on the way if places get too close for floats to tell apart. The next call then goes
+    on from there, with evenly spaced places.
+    """
     u, v, inside = signed(tree.tail[dart]), signed(tree.tail[dart ^ 1]), signed(tree.face[dart ^ 1])
     if tree.parent[v] >= 0:
+        # A new slide: v becomes a second root beside u, and their edge leaves the dual tree.
         tree.room[0] = there_and_back(tree, dart)
         if tree.parent[v] != dart:
             tree.room[0] -= dual.slack[inside]
@@ -150,10 +170,12 @@ def _slide(tree: Primal, dual: PlainDual, dart: int) -> bool:
             continue
         entering = signed(dual.dart[f])
         head = signed(tree.tail[entering ^ 1])
-        if head == u:
+        if head == u:  # Every vertex is now reached through v, so no further pivot can come.
             cut = f
             break
         leaving = signed(tree.parent[head])
+        # The edge that leaves the primal tree joins the dual one, and makes a detour of the path
+        # from `start` to `end`, in place of the stretch that held the entering edge.
         start, down = _climb_to_path(dual, signed(tree.face[leaving]))
         end, up = _climb_to_path(dual, signed(tree.face[leaving ^ 1]))
         place, steps = dual.place[start], steps + down + up + 1
@@ -170,7 +192,7 @@ def _slide(tree: Primal, dual: PlainDual, dart: int) -> bool:
     now = until if arrived and cut < 0 else now
     _leave_path(dual, inside, outer, now)
     tree.room[0] = until - now
-    # An entry costs a step for each level of its heap.
+    # Heap work counts against the budget of steps too: one for each level, for each entry.
     entries = pops + waiting + tight
     tree.counts[STEPS] += 1 + steps + entries * signed(1 + np.log2(1.0 + entries) / 2)
     if cut >= 0:

@@ -1,8 +1,14 @@
 """What the two dual trees of Klein's algorithm share: the primal tree, and the way round the face.
 
-The edges outside the shortest-path tree form a spanning tree of the faces, rooted at the face that
-the sources are on. Each is crossed by a forward dart, which has the face nearer the root on its
-left. The slack of a dart is how much longer it makes the path to its head.
+The primal tree is the shortest-path tree from the current source. In a planar graph the edges
+outside it form a spanning tree of the faces. That is the dual tree, and its root is the face that
+the sources are on, which is called the outer face. The invariant is that every usable edge is in
+exactly one of the two trees, so a pivot swaps one edge of each for the other.
+
+Dart d is an edge in one direction, and d ^ 1 is its reverse. Of the two darts of an edge of the
+dual tree, the forward one has the face nearer the root on its left. The slack of a dart u→v is
+dist(u) + its length - dist(v), and the dart is tight if that is 0. The dual tree holds the slacks.
+No distance is stored, because a slide changes them all; they are worked out when a row is read.
 """
 
 from collections.abc import Callable
@@ -18,7 +24,8 @@ from ..search.wide import Wide, Wides, path_ticks, widened, zero
 from .trees import wide_distances, wide_lengths
 
 OUTER = 0
-# The entries of `Primal.counts`.
+# The entries of `Primal.counts`: the source's place in the walk, the next row of the table, the
+# length of the log, and the pivots and steps in the dual tree so far.
 CORNER, ROW, LOGGED, PIVOTS, STEPS = range(5)
 _CHANGES_PER_SLICE = 1 << 18
 _READS_PER_SLICE = 1 << 22
@@ -51,29 +58,32 @@ class Cotree(NamedTuple):
 class Tour(NamedTuple):
     """The sources are the tails of walk[sources], and `logged` is the log's length at each.
 
-    `out` gets the distances to the tails of walk[targets]. `rim` is room for one row of all.
+    `out` gets the distances to the tails of walk[targets]. `round_face` is scratch space for the
+    distances from one source to the tails of all of `walk`.
     """
 
     walk: Ints
     sources: Ints
     logged: Ints
     targets: Ints
-    rim: Wides
+    round_face: Wides
     out: Ints
 
 
 @inlined
 def readable(tree: Primal) -> Primal:
+    """The same arrays, with the lengths seen as 128-bit integers."""
     tail, length, parent, face, log, room, counts = tree
     return Primal(tail, widened(length), parent, face, log, widened(room), counts)
 
 
 @in_place
 def _plant(raw: Primal, after: Ints, dists: Wides, usable: Bools, corner: int, dual: Cotree) -> int:
-    """Walk round the tree, which grows by each tight dart that leads somewhere new.
+    """Build both trees from the distances, and return the number of faces.
 
-    The walk crosses every other edge twice: down into a new face, and back. Faces that only an
-    unusable edge parts count as one. Returns the number of faces.
+    One walk goes round the primal tree, and adds to it each tight dart that reaches a new vertex.
+    It crosses each remaining edge twice: down the dual tree into a new face, and later back up.
+    An edge with no arc either way is not usable, and the faces on its two sides count as one.
     """
     tree, dist, slack = readable(raw), widened(dists), widened(dual.slack)
     tail, parent, face = tree.tail, tree.parent, tree.face
@@ -102,7 +112,8 @@ def planted(rotation: Rotation, ticks: Ints, walk: Ints, start: int) -> tuple[Pr
     n, tail, after = rotation
     length, usable = wide_lengths(ticks), np.minimum(ticks[::2], ticks[1::2]) != ABSENT
     usable[walk >> 1] = True
-    # One slide changes each parent at most once, and that of the new root.
+    # A slide that starts must fit in the log. It changes each vertex's parent at most once, and
+    # that of the new root once more.
     log = np.empty(min(len(tail), _CHANGES_PER_SLICE) + n + 2, np.int32)
     counts = np.array([start, 0, 0, 0, 0], np.int64)
     tree = Primal(tail, length, filled(n), filled(len(tail)), log, np.zeros(1, complex), counts)
@@ -128,7 +139,7 @@ def there_and_back(tree: Primal, dart: int) -> Wide:
 def advancing(
     slide: Callable[[Primal, Any, int], bool], slack_of: Callable[[Primal, Any, int], Wide]
 ) -> Callable[[Primal, Any, Tour, int], None]:
-    """`advance`, for one kind of dual tree.
+    """Make the loop that moves the source round the face, for one kind of dual tree.
 
     `slide` moves the source along a dart of the outer face, and says whether it has arrived.
     `slack_of` reads the slack of such a dart, if its edge is not in the primal tree.
@@ -136,8 +147,12 @@ def advancing(
 
     @inlined
     def read_row(tree: Primal, dual: Any, tour: Tour) -> None:
-        """The distance to each corner of the face follows from the one before and a slack."""
-        walk, dist, here, start = tour.walk, widened(tour.rim), zero(), tree.counts[CORNER]
+        """Write the distances from the current source, by one walk round the face.
+
+        Along a dart u→v, dist(v) is dist(u) plus the dart's length, less its slack.
+        """
+        walk, dist = tour.walk, widened(tour.round_face)
+        here, start = zero(), tree.counts[CORNER]
         for step in range(start, start + len(walk)):
             k = np.uint32(step if step < len(walk) else step - len(walk))
             d, back, dist[k] = np.uint32(walk[k]), np.uint32(walk[k] ^ 1), here

@@ -1,4 +1,9 @@
-"""Shortest-path trees of a connected rotation, under wide lengths."""
+"""Shortest-path trees of a connected embedded graph, under the 128-bit lengths of `search.wide`.
+
+Those lengths make every cycle positive, but paths can still tie. The algorithms that pivot from
+one tree to the next need ties broken in one consistent way. So a search finds only the distances,
+and a walk round the embedding then picks the leftmost of the shortest paths.
+"""
 
 import numpy as np
 
@@ -71,7 +76,7 @@ def wide_distances(rotation: Rotation, length: Wides, source: int) -> Wides:
 
 @in_place
 def _tour(rotation: Rotation, lengths: Wides, dists: Wides, corner: int, parent: Ints) -> None:
-    """Walk round the tree, which grows by each tight dart that leads somewhere new."""
+    """Walk round the tree, adding each dart that ends a shortest path to a vertex not yet in it."""
     (_, tail, after), length, dist = rotation, widened(lengths), widened(dists)
     root, entered = tail[corner ^ 1], corner
     for _ in range(len(tail)):
