@@ -205,7 +205,8 @@ def test_the_footprint_of_rasters_can_be_measured_alone(capsys, monkeypatch):
 
 def test_a_real_file_is_read_only_where_it_is_named(tmp_path, monkeypatch):
     (tmp_path / "roads").mkdir()
-    text = "<NUMBER OF NODES> 3\n\n~ from to ;\n\t1\t3\t9\t9\t0.25\t;\n\t3\t2\t9\t9\t0\t;\n"
+    text = "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n\n"
+    text += "~ from to ;\n\t1\t3\t9\t9\t0.25\t;\n\t3\t2\t9\t9\t0\t;\n"
     (tmp_path / real_graphs.FILES["Birmingham"]).write_text(text)
     monkeypatch.setenv("PLANAR_XP_TEST_DATA", str(tmp_path))
     g = real_graphs.arcs.__wrapped__("Birmingham", families.LARGE)
