@@ -11,6 +11,7 @@ from planar_xp.methods import henzinger_klein_rao_subramanian as linear_search
 from planar_xp.monge import blocks
 from planar_xp.oracle import blocks as lane_blocks
 from planar_xp.oracle import labels
+from planar_xp.runtime import plain
 from planar_xp.separators import dividing
 from planar_xp_cupy import forests, minima, routes
 from planar_xp_numpy import bands, fronts, subtrees
@@ -19,6 +20,9 @@ from support.effort import examples
 
 # Compiling makes millions of objects, and collecting at the usual rate walks them over and over.
 gc.set_threshold(50_000, 20, 100)
+
+# Most test graphs are tiny, but it is the compiled code that they are to test.
+plain.stop()
 
 settings.register_profile(
     "seeded",

@@ -13,6 +13,7 @@ import click
 
 from .. import __version__
 from ..errors import PlanarXPError
+from .compile import compile_
 from .cut import cut
 from .demo import demo
 from .doctor import doctor
@@ -55,7 +56,7 @@ _COMMANDS = cut, demo, doctor, draw, info, loads, matrix, nearest, paths, resist
 
 
 @click.group(
-    commands=list(map(_naming_its_file, _COMMANDS)),
+    commands=[compile_, *map(_naming_its_file, _COMMANDS)],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name=_NAME, message="%(prog)s %(version)s")

@@ -6,27 +6,13 @@ distances over the current front, and the two vectors are compared in the fronts
 The vectors stay behind as a *trail*, from which `unpacking.py` reads the path.
 """
 
-from functools import reduce
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from ..backend.fronts import DOWN, UP
 from ..backend.witnesses import triangle_within
-from ..runtime.compiling import (
-    Ints,
-    Numbers,
-    emit_prefetch,
-    in_place,
-    inlined,
-    inner,
-    prefetch,
-    signed,
-)
+from ..runtime.compiling import Intrinsic, Ints, Numbers, in_place, inlined, inner, prefetch, signed
 
 # The entries after a vector that `_lower` may read and write back unchanged.
 PADDING = 8
@@ -34,54 +20,21 @@ PADDING = 8
 FRONT, VECTOR = range(2)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _lower(_: Any, vector: Any, at: Any, count: Any, side: Any, rows: Any, bases: Any) -> Any:
-    """vector[at + j] = min(itself, each bases[r] + side[rows[r] + j]) for j below `count`.
+def _lower_in_python(
+    vector: Numbers, at: int, count: int, side: Numbers, rows: Any, bases: Any
+) -> None:
+    part = vector[at : at + count]
+    for row, base in zip(rows, bases, strict=True):
+        np.fmin(part, base + side[row : row + count], out=part)
 
-    Rows are short, so the compiler's own vector loop would leave most of each to a scalar one.
-    They are met in descending order, which the processor does not foresee, so it is told.
-    """
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        lanes, i32, i64 = 256 // vector.dtype.bitwidth, ir.IntType(32), ir.IntType(64)
-        starts, values = (cgutils.unpack_tuple(builder, both) for both in arguments[4:])
-        count, kind = arguments[2], ir.VectorType(values[0].type, lanes)
+def _lower_in_vectors() -> Any:
+    from .lowering import lower
 
-        def splat(value: Any) -> Any:
-            empty = ir.Constant(ir.VectorType(value.type, lanes), ir.Undefined)
-            first = builder.insert_element(empty, value, i32(0))
-            return builder.shuffle_vector(
-                first, empty, ir.Constant(ir.VectorType(i32, lanes), None)
-            )
+    return lower
 
-        def pointer(k: int, index: Any) -> Any:
-            data = context.make_array(signature.args[k])(context, builder, arguments[k]).data
-            return builder.bitcast(builder.gep(data, [index]), kind.as_pointer())
 
-        def least(a: Any, b: Any) -> Any:
-            return builder.select(builder.fcmp_ordered("<", a, b), a, b)
-
-        def step(index: Any, used: Any = None) -> None:
-            sums = [
-                builder.fadd(splat(value), builder.load(builder.gep(row, [index]), align=1))
-                for row, value in zip(sources, values, strict=True)
-            ]
-            new, to = reduce(least, sums), builder.gep(target, [index])
-            if used is not None:
-                new = builder.select(used, new, ir.Constant(kind, [float("inf")] * lanes))
-            builder.store(least(new, builder.load(to, align=1)), to, 1)
-
-        target, sources = pointer(0, arguments[1]), [pointer(3, start) for start in starts]
-        whole = builder.udiv(count, i64(lanes))
-        with cgutils.for_range(builder, whole) as loop:
-            step(loop.index)
-            ahead = builder.mul(builder.add(loop.index, i64(1)), i64(-len(sources)))
-            for line in range(0, len(sources), 2):
-                emit_prefetch(builder, builder.gep(sources[0], [builder.add(ahead, i64(line))]))
-        rest = splat(builder.trunc(builder.urem(count, i64(lanes)), i32))
-        step(whole, builder.icmp_signed("<", ir.Constant(rest.type, list(range(lanes))), rest))
-
-    return types.void(vector, types.int64, types.int64, side, rows, bases), emit
+_lower = Intrinsic(_lower_in_vectors, _lower_in_python)
 
 
 @inner

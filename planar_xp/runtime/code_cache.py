@@ -10,19 +10,22 @@ import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, serialize
+from numba.core import caching, compiler, serialize
 from numba.core.types.containers import BaseNamedTuple, BaseTuple
 
 from . import sources
 from .atomic import atomic_write
+from .cache_folders import current_stem, file_stem, folders_of
 
 _CHECKSUM_BYTES = 32
+
+# Each is called with the name of a missing file, before its code is compiled.
+on_miss: list[Callable[[str], None]] = []
 
 
 def _digest(*parts: object) -> str:
@@ -38,58 +41,51 @@ def _spelt_out(kind: Any) -> Any:
     return _spelt_out(kind.args) if hasattr(kind, "return_type") else str(kind)
 
 
-class _Files:
-    """The files of one function, with the interface of Numba's `IndexDataCacheFile`."""
-
-    def __init__(self, folder: str, function: Callable[..., Any]) -> None:
-        self._folder, self._module = Path(folder), function.__module__
-        self._name = f"{self._module.rpartition('.')[2]}.{function.__name__}"
-
-    def _current(self) -> str:
-        return f"{self._name}-{sources.digest_of(self._module)[:20]}"
-
-    def _path(self, key: tuple[Any, ...]) -> Path:
-        signature, processor = key[:2]
-        tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-        settings = numba.config.BOUNDSCHECK, repr(numba.config.OPT)
-        variant = _digest(_spelt_out(signature), processor, tools, settings)
-        return self._folder / f"{self._current()}-{variant}.code"
-
-    def load(self, key: tuple[Any, ...]) -> Any:
-        try:
-            content = self._path(key).read_bytes()
-        except OSError:
-            return None
-        checksum, data = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-        return pickle.loads(data) if hashlib.sha256(data).digest() == checksum else None
-
-    def save(self, key: tuple[Any, ...], code: Any) -> None:
-        data = serialize.dumps(code)
-        with atomic_write(self._path(key)) as stream:
-            stream.write(hashlib.sha256(data).digest() + data)
-        self._remove_outdated()
-
-    def _remove_outdated(self) -> None:
-        """That includes the files of Numba's own cache, which 0.1.0 left behind."""
-        for path in self._folder.glob(f"{self._name}-*"):
-            if not path.name.startswith(self._current()):
-                path.unlink(missing_ok=True)
-
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """Numba still chooses the folder, and turns code into bytes and back."""
+class _Cache(caching.NullCache):  # type: ignore[misc]
+    """The files of one function. Numba still turns code into bytes and back."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _Files(self.cache_path, function)
+        self._function = function.__module__, function.__name__
+        self._folders = folders_of(function.__module__)
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+        settings = numba.config.BOUNDSCHECK, repr(numba.config.OPT)
+        variant = _digest(_spelt_out(signature), codegen.magic_tuple(), tools, settings)
+        return f"{current_stem(*self._function)}-{variant}.code"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        name = self._file_name(signature, context.codegen())
+        for folder in self._folders.readable:
+            try:
+                content = (folder / name).read_bytes()
+            except OSError:
+                continue
+            checksum, data = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if hashlib.sha256(data).digest() == checksum:
+                return compiler.CompileResult._rebuild(context, *pickle.loads(data))
+        for report in on_miss:
+            report(name)
+        return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
+        folder = self._folders.writable
+        # Code that holds addresses of this process is of no use to another.
+        if folder is None or code.library.has_dynamic_globals:
+            return
+        data = serialize.dumps(code._reduce())
         with suppress(OSError):  # On a full disk, the code is compiled again next time.
-            super().save_overload(signature, code)
+            folder.mkdir(parents=True, exist_ok=True)
+            with atomic_write(folder / self._file_name(signature, code.codegen)) as stream:
+                stream.write(hashlib.sha256(data).digest() + data)
+            # Outdated files include those of Numba's own cache, which 0.1.0 left behind.
+            for path in folder.glob(f"{file_stem(*self._function)}*"):
+                if not path.name.startswith(current_stem(*self._function)):
+                    path.unlink(missing_ok=True)
 
 
 def keep_on_disk(dispatcher: Any) -> None:
-    """Nothing is kept without the source to check it by, or without a writable folder."""
-    with suppress(OSError, RuntimeError):
-        if sources.has_source(dispatcher.py_func.__module__):
-            dispatcher._cache = _Cache(dispatcher.py_func)
+    """Nothing is kept without the source to check it by."""
+    if sources.has_source(dispatcher.py_func.__module__):
+        dispatcher._cache = _Cache(dispatcher.py_func)

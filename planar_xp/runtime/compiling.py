@@ -1,16 +1,19 @@
-"""How host code is compiled, and the array types that it works on."""
+"""How host code is compiled, and the array types that it works on.
 
+Importing Numba takes longer than a tiny job does, so the decorators here only wrap a function.
+Numba is imported, through `jit.py`, when the first call comes that `plain.py` does not take.
+"""
+
+import sys
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+from functools import partial, update_wrapper
+from types import ModuleType
+from typing import Any, TypeAlias, TypeVar, cast
 
-import numba
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from .code_cache import keep_on_disk
+from . import plain, sources
 
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Floats: TypeAlias = NDArray[np.float64]
@@ -23,30 +26,85 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _jit(function: Function, *signature: Any, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)
-    if compiled is not function:  # It is the same under NUMBA_DISABLE_JIT.
-        keep_on_disk(compiled)
-        if signature:
-            compiled.compile(*signature)
-            compiled.disable_compile()
-    return compiled
+def load_numba() -> ModuleType:
+    """Call it before importing any part of Numba, so that threads do so one at a time."""
+    from . import jit
+
+    return jit
+
+
+class _Compiled(partial[Any]):
+    """Stands for a Numba dispatcher, which it makes on demand.
+
+    It is a `partial` because that forwards a call without running any Python. It forwards to
+    `_choose` at first, and straight to the dispatcher once that has been needed.
+    """
+
+    py_func: Callable[..., Any]
+    _options: dict[str, Any]
+
+    @classmethod
+    def of(cls, function: Function, **options: Any) -> Function:
+        self = cls(function)
+        update_wrapper(self, function)
+        self.py_func, self._options = function, options
+        sources.has_source(function.__module__)  # Reads the source now, while it is imported.
+        # Python calls an inner function only from one that itself runs as plain Python.
+        if not options.get("no_cpython_wrapper"):
+            self._forward_to(self._choose)
+        return cast(Function, self)
+
+    def _forward_to(self, target: Callable[..., Any]) -> None:
+        self.__setstate__((target, (), None, vars(self)))  # type: ignore[attr-defined]
+
+    def _choose(self, *arguments: Any, **named: Any) -> Any:
+        if not named and plain.suits(self.py_func, arguments):
+            return plain.run(self.py_func, arguments)
+        self._forward_to(self.dispatcher)
+        return self.dispatcher(*arguments, **named)
+
+    @property
+    def dispatcher(self) -> Any:
+        if "_dispatcher" not in vars(self):
+            made = load_numba().dispatcher(self.py_func, self._options)
+            vars(self).setdefault("_dispatcher", made)  # Racing threads must agree on one.
+        return vars(self)["_dispatcher"]
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What a compiled caller takes this object for."""
+        return self.dispatcher._numba_type_
+
+    def __reduce__(self) -> str:
+        names = vars(sys.modules[self.__module__])
+        return next(name for name, value in names.items() if value is self)
+
+
+class Intrinsic:
+    """Stands for the Numba intrinsic that `find` imports. Plain Python calls `in_python`."""
+
+    def __init__(self, find: Callable[[], Any], in_python: Any = None) -> None:
+        self._find, self._in_python = find, in_python
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._in_python(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return load_numba().type_of_intrinsic(self._find())
 
 
 def allocating(function: Function) -> Function:
     """Compile a function that may allocate. It must return no array: Ctrl-C would garble that."""
-    return _jit(function, _nrt=True)
+    return _Compiled.of(function, nogil=True, _nrt=True)
 
 
 def in_place(function: Function, *signature: Any) -> Function:
     """Compile a function that allocates nothing, and so need not count references."""
-    return _jit(function, *signature, _nrt=False)
-
-
-def _within(function: Function, **options: Any) -> Function:
-    hidden = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", **hidden, **options)(function)
+    options = {"nogil": True, "_nrt": False}
+    if signature:
+        return load_numba().dispatcher(function, options, *signature)
+    return _Compiled.of(function, **options)
 
 
 def inner(function: Function) -> Function:
@@ -54,33 +112,22 @@ def inner(function: Function) -> Function:
 
     It must not return an array to a function that allocates, which would then free it.
     """
-    return _within(function, _nrt=False)
+    return _Compiled.of(function, no_cpython_wrapper=True, _nrt=False)
 
 
 def inner_allocating(function: Function) -> Function:
     """Like `allocating`, for a function that only compiled code may call."""
-    return _within(function, _nrt=True)
+    return _Compiled.of(function, no_cpython_wrapper=True, _nrt=True)
 
 
 def inlined(function: Function) -> Function:
     """Like `inner`, for a few lines on a hot path."""
-    return _within(function, _nrt=False, forceinline=True)
+    return _Compiled.of(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
 def emit_prefetch(builder: Any, pointer: Any) -> None:
-    i32 = ir.IntType(32)
-    shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, i32, i32, i32])
-    hint = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
-    builder.call(hint, [builder.bitcast(pointer, cgutils.voidptr_t), i32(0), i32(3), i32(1)])
+    load_numba().emit_prefetch(builder, pointer)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def prefetch(_: Any, array: Any, row: Any) -> Any:
-    """Start loading array[row] into the cache. Any row is safe."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        view = context.make_array(array)(context, builder, arguments[0])
-        offset = builder.mul(arguments[1], builder.extract_value(view.strides, 0))
-        emit_prefetch(builder, builder.gep(builder.bitcast(view.data, cgutils.voidptr_t), [offset]))
-
-    return numba.types.void(array, numba.types.intp), emit
+# prefetch(array, row) starts loading array[row] into the cache. Any row is safe.
+prefetch = Intrinsic(lambda: load_numba().prefetch, lambda array, row: None)

@@ -39,9 +39,13 @@ def _sources(top: str) -> dict[str, _Source]:
     return found
 
 
+def is_own(module: str | None) -> bool:
+    """Whether it belongs to this package or to one of its backends."""
+    return (module or "").startswith(_OWN_PACKAGE)
+
+
 def _source(module: str) -> _Source | None:
-    top = module.partition(".")[0]
-    return _sources(top).get(module) if top.startswith(_OWN_PACKAGE) else None
+    return _sources(module.partition(".")[0]).get(module) if is_own(module) else None
 
 
 def _imported_names(source: _Source) -> Iterator[str]:

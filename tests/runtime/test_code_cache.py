@@ -30,7 +30,8 @@ def twice(x):
     return step(step(x))
 """,
 }
-CALL = "from planar_xp.outer import twice; print(twice(0), len(twice.stats.cache_hits))"
+HITS = "len(twice.dispatcher.stats.cache_hits)"
+CALL = f"from planar_xp.outer import twice; print(twice(0), {HITS})"
 
 
 @pytest.fixture
@@ -98,5 +99,5 @@ def test_processes_that_start_cold_together_keep_every_specialisation(package):
     together = [start(package, f"{prefix}print(twice({value}))") for value in values]
     found = [process.communicate()[0].strip() for process in together]
     assert found == ["3", "3.5", "4.5", "9"]
-    every = f"print(*map(twice, [{', '.join(values)}]), len(twice.stats.cache_hits))"
+    every = f"print(*map(twice, [{', '.join(values)}]), {HITS})"
     assert run(package, prefix + every) == [*found, "4"]
