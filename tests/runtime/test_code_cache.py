@@ -101,3 +101,13 @@ def test_processes_that_start_cold_together_keep_every_specialisation(package):
     assert found == ["3", "3.5", "4.5", "9"]
     every = f"print(*map(twice, [{', '.join(values)}]), {HITS})"
     assert run(package, prefix + every) == [*found, "4"]
+
+
+def test_the_cache_outlives_a_new_installation_and_is_read_where_it_cannot_be_written(package):
+    chosen = f"import os; os.environ['NUMBA_CACHE_DIR'] = {str(package.parent / 'kept')!r}; "
+    assert run(package, chosen + CALL) == ["2", "0"]
+    old = package.rename(package.with_name("old"))
+    shutil.copytree(old, package, copy_function=shutil.copy)
+    # Permissions would not bind a test that runs as root.
+    locked = "from planar_xp.runtime import cache_folders as c; c._is_writable = lambda _: False; "
+    assert run(package, chosen + locked + CALL) == ["2", "1"]
