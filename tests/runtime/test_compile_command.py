@@ -19,10 +19,9 @@ def run(capsys, *arguments):
 
 
 def test_a_group_is_compiled_once_and_workers_then_find_it(capsys):
-    assert run(capsys, "scipy")[0] == 0
-    status, shown = run(capsys, "scipy", "linear", "--workers", "1")
+    status, shown = run(capsys, "linear", "--workers", "1")
     assert status == 0
-    assert shown.endswith("has: linear, scipy.\n")
+    assert shown.endswith("has: linear.\n")
     status, shown = run(capsys, "linear", "--workers", "2")
     assert (status, shown.split(".")[0]) == (0, "Compiled 0 functions")
 

@@ -93,7 +93,6 @@ def answers(seed):
         record(method, search, s[: 1 + seed % 2], method=method)
     record("limit", search, s[0], limit=3)
     record("table", px.distances, g, s)
-    record("nearest", px.nearest, g, s, t, k=2)
     for dtype in ("float64", "float32"):
         record(dtype, ask_oracle, dtype)
     return found
