@@ -31,7 +31,7 @@ class _Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The code of a function that Python calls."""
 
     def _optimize_functions(self, module: Any) -> None:
-        """Hot loops gain from being tidied before they are inlined. Unpacking arguments does not."""
+        """Hot loops gain from being tidied before inlining. Unpacking arguments does not."""
         module.data_layout = self._codegen._data_layout
         if module.name != "wrapper":
             super()._optimize_functions(module)

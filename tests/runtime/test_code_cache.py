@@ -30,7 +30,8 @@ def twice(x):
     return step(step(x))
 """,
 }
-CALL = "from planar_xp.outer import twice; print(twice(0), len(twice.stats.cache_hits))"
+HITS = "len(twice.dispatcher.stats.cache_hits)"
+CALL = f"from planar_xp.outer import twice; print(twice(0), {HITS})"
 
 
 @pytest.fixture
@@ -98,5 +99,15 @@ def test_processes_that_start_cold_together_keep_every_specialisation(package):
     together = [start(package, f"{prefix}print(twice({value}))") for value in values]
     found = [process.communicate()[0].strip() for process in together]
     assert found == ["3", "3.5", "4.5", "9"]
-    every = f"print(*map(twice, [{', '.join(values)}]), len(twice.stats.cache_hits))"
+    every = f"print(*map(twice, [{', '.join(values)}]), {HITS})"
     assert run(package, prefix + every) == [*found, "4"]
+
+
+def test_the_cache_outlives_a_new_installation_and_is_read_where_it_cannot_be_written(package):
+    chosen = f"import os; os.environ['NUMBA_CACHE_DIR'] = {str(package.parent / 'kept')!r}; "
+    assert run(package, chosen + CALL) == ["2", "0"]
+    old = package.rename(package.with_name("old"))
+    shutil.copytree(old, package, copy_function=shutil.copy)
+    # Permissions would not bind a test that runs as root.
+    locked = "from planar_xp.runtime import cache_folders as c; c._is_writable = lambda _: False; "
+    assert run(package, chosen + locked + CALL) == ["2", "1"]
