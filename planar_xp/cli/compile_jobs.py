@@ -135,8 +135,10 @@ def _embeddings() -> None:
         drawing.triangulated()
         drawing.piece([0, 1])
         drawing.cut_open(drawing.faces()[0][:2])
-    with suppress(px.NotPlanarError):
+    try:
         px.embed(Graph(*np.triu_indices(6, 1)))
+    except px.NotPlanarError as error:
+        error.arcs  # noqa: B018
 
 
 def _divisions() -> None:
