@@ -136,6 +136,7 @@ def test_importing_loads_no_heavy_library():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {
         "scipy.sparse",
+        "numba",
         "pymetis",
         "networkx",
         "click",

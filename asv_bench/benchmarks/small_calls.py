@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import planar_xp as px
+from planar_xp.runtime import plain
 from planar_xp.methods.by_name import METHODS
 
 from .applications import tutte_system

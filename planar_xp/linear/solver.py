@@ -1,5 +1,6 @@
 """`solve` and the LinearSolver class: nested dissection over (+,×)."""
 
+from collections.abc import Callable
 from copy import copy
 from functools import partial
 from typing import Any
@@ -258,4 +259,5 @@ def solve(
     solver._eliminate(*_with_pattern(matrix, coords), chosen, Monitor(progress))
     # A sweep takes one thread, so another can check the factor meanwhile.
     lanes = None if solver._topology.n >= _WORTH_A_THREAD else 1
-    return run_all([solver._probe, partial(solver.solve, rhs)], lanes=lanes)[1]
+    tasks: list[Callable[[], Any]] = [solver._probe, partial(solver.solve, rhs)]
+    return run_all(tasks, lanes=lanes)[1]

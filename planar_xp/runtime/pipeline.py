@@ -1,10 +1,10 @@
 """A shorter way through Numba's compiler.
 
-Numba optimises every function three times over and turns it into machine code, also one that only
-other compiled functions call. Each caller then does all that again to its own copy. Here a function
-that only compiled code calls is only tidied, and kept as LLVM code. The function that Python calls is
-optimised once, with all its parts linked in. Type inference also remembers its answers, and passes
-for features that the project does not use are left out.
+Numba optimises every function several times over and turns it into machine code, also one that only
+other compiled functions call. Each caller then does all that again to its own copy. Here such a
+part is only tidied, and kept as LLVM code. The function that Python calls is optimised once, with
+all its parts linked in. Type inference also remembers its answers, and passes for features that the
+project does not use are left out.
 
 This overrides private methods of Numba, so it is used only with the versions in `_KNOWN_VERSIONS`.
 """
@@ -14,7 +14,8 @@ import operator
 from typing import Any
 
 import numba
-from numba.core import codegen, compiler, typed_passes, types, untyped_passes
+from numba import types
+from numba.core import codegen, compiler, typed_passes, untyped_passes
 from numba.extending import intrinsic
 
 _KNOWN_VERSIONS = (0, 62), (0, 68)
