@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import planar_xp as px
-from planar_xp.runtime import plain
 from planar_xp.methods.by_name import METHODS
+from planar_xp.runtime import plain
 
 from .applications import tutte_system
 from .families import bare, graph, outer_face
@@ -69,6 +69,7 @@ class SmallCalls:
     params, param_names = (list(CALLS),), ("call",)
 
     def setup(self, call: str) -> None:
+        plain.stop()  # Or else, with an empty cache, the first calls would not be compiled.
         CALLS[call]()
 
     def time_call(self, call: str) -> None:
