@@ -39,7 +39,10 @@ class Band(NamedTuple):
 def _sum_subtrees(
     first_boundary: Ints, boundary: Ints, front_of: Ints, size: Ints, due: Ints, last: Ints
 ) -> None:
-    """The last vertex of a boundary is a pivot of the parent."""
+    """Over each subtree: add up `size`, and find the least `due` and the greatest `last`.
+
+    A route lists no parents, but the last vertex of a front's boundary is a pivot of its parent.
+    """
     for f in range(len(size) - 1, -1, -1):
         if first_boundary[f + 1] > first_boundary[f]:
             up = np.uint32(front_of[np.uint32(boundary[np.uint64(first_boundary[f + 1] - 1)])])
@@ -49,6 +52,7 @@ def _sum_subtrees(
 
 @in_place
 def _span_targets(target_front: Ints, due: Ints, last: Ints) -> None:
+    """By front: the first of its targets, by which it is `due`, and the `last` of them."""
     for t in range(len(target_front)):
         f = np.uint32(target_front[t])
         due[f], last[f] = min(due[f], t), t
@@ -58,9 +62,11 @@ def _span_targets(target_front: Ints, due: Ints, last: Ints) -> None:
 def _pack(
     first_row: Ints, size: Ints, is_top: Bools, room: int, unit: Ints, row: Ints, starts: Ints
 ) -> tuple[int, int]:
-    """Give each front its unit and its row there, or if it is above them its row for good.
+    """Pack the small subtrees into units of `room` rows, and give each front its `unit` and `row`.
 
-    Returns the counts of units and of the rows above. `starts` gets each unit's first front.
+    That row counts from the start of the unit. A front that `is_top` is in no unit, and keeps its
+    rows for the whole descent. Returns the counts of units and of such kept rows. `starts` gets
+    each unit's first front.
     """
     units = kept = subtree_end = 0
     used = room
@@ -78,7 +84,7 @@ def _pack(
 
 
 def _slots(due: Ints, last: Ints) -> Ints:
-    """A slot for each unit, that no other has from its `due` target to its `last`."""
+    """Give each unit a slot of the state, which is its own from its `due` target to its `last`."""
     slot, free, slots = filled(len(due)), [], 0
     released = ((last + TARGETS_BEHIND) // TARGETS_AT_ONCE).tolist()
     leaving = np.argsort(last)[::-1].tolist()

@@ -38,7 +38,10 @@ def _share_rows(loop: Callable[[int, int], None], low: int, high: int, each: int
 
 
 def _in_steps(step: Callable[..., None], b: int, m: int) -> None:
-    """One large front. step(which, panel_end, begin, end) does a part of it."""
+    """Eliminate one large front, with its rows shared among the threads.
+
+    step(which, panel_end, begin, end) runs one of the steps that `fronts.py` describes.
+    """
     _share_rows(partial(step, ASSEMBLE, 0), b, m, _UPDATES_PER_COPY)
     for last in range(m, b, -fronts.PANEL):
         checkpoint()

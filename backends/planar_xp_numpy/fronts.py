@@ -1,9 +1,20 @@
-"""The loops of the `eliminate` kernel.
+"""The loops of the `eliminate` kernel. `planar_xp/backend/fronts.py` explains fronts and sides.
 
-The rows of a front's pivots are put together in `work`, a matrix with padded rows, and are copied
-into the factor as each becomes final. The update is computed where it is to stay, with each row
-padded to whole vectors, and the children's updates are added to it last. What lands in padding is
-never used.
+A front has m rows: b for its boundary, which become its update, and then its pivots. Eliminating
+pivot k adds (k, i) ⊗ (k, j) to each entry (i, j) of the rows before k, with (k, i) read from the
+other side. Over (min,+), to add is to take the minimum, and ⊗ is +. The steps are:
+
+    ASSEMBLE  Put the pivots' rows together in the scratch `work`, from edges and children.
+    FINISH    Take the last few pivots left, a *panel*, eliminate them from each other's rows, and
+              copy those rows into the factor.
+    PASS_ON   Add the ways through that panel to the other pivots' rows. Then finish the next panel.
+    UPDATE    Compute the boundary's rows from all the pivots, and add the children's share.
+
+The invariant is that a row is copied into the factor only once all rows after it have been passed
+on to it, so it is final. No pivot reads the boundary's rows, which is why they can wait to the end.
+
+Matrices are raw addresses, and offsets are in bytes. The type of `ring` picks the semiring and the
+float type. Rows of `work` and of updates are padded to whole vectors; nothing uses the padding.
 """
 
 from typing import NamedTuple
@@ -34,11 +45,11 @@ from .rows import (
 from .simd import VECTOR_BYTES, Ring
 from .small_fronts import SQUARE, pivot_square
 
-# What a call does: whole fronts, or for a range of one front's rows, one of the steps.
+# A call does WHOLE fronts, or one step on some rows of a large front that threads share.
 WHOLE, ASSEMBLE, FINISH, PASS_ON, UPDATE = range(5)
 # The pivots that are eliminated together.
 PANEL = CACHED_ROWS
-# A panel's weights for so many rows stay in the second-level cache.
+# The update is made so many rows at a time, which keeps what they read in the second-level cache.
 _ROWS_AT_ONCE = 256
 
 
@@ -48,7 +59,8 @@ class Tables(NamedTuple):
     end
         Where its subtree ends, which is also where its next sibling starts.
     slot
-        Where its update goes: in vectors of one side, times 3, plus which of the task's `homes`.
+        Where its update goes, as 3 × offset + home. The offset counts vectors of one side, and
+        `homes` has the addresses of the two stacks and the pool of `subtrees.py`.
     update
         The address of its update, once it has one.
     """
@@ -65,7 +77,10 @@ class Tables(NamedTuple):
 
 
 class _Front(NamedTuple):
-    """Row k >= b lies at work + k * stride, and at factor + triangle(k) entries, on side 0."""
+    """Where a front is in memory. On side 1, add the matching `_side` field to each address.
+
+    Pivot row k is at work + k * stride, and once final, triangle(k) entries after `factor`.
+    """
 
     b: int
     m: int
@@ -111,7 +126,10 @@ def _add(ring: Ring, to: int, at: int) -> None:
 
 @inlined
 def _add_children(ring: Ring, tables: Tables, f: int, front: _Front, low: int, high: int) -> None:
-    """Add what the children have for the rows from `low` to `high`: pivots, or the update."""
+    """Add the children's updates into the rows from `low` to `high`, all below b or all from b on.
+
+    Entry (i, j) of a child goes to (in_parent[i], in_parent[j]). The first child is f + 1.
+    """
     size, child = entry_bytes(ring), f + 1
     while child < tables.end[np.uint32(f)]:
         first = np.uint64(tables.first_boundary[np.uint32(child)])
@@ -138,6 +156,7 @@ def _add_children(ring: Ring, tables: Tables, f: int, front: _Front, low: int, h
 def _assemble(
     ring: Ring, tables: Tables, edges: Numbers, f: int, front: _Front, low: int, high: int
 ) -> None:
+    """Start the pivot rows from `low` to `high` as their edges plus the children's updates."""
     size, first_edge = entry_bytes(ring), tables.first_edge
     for k in range(low, high):
         v = np.uint32(tables.first_pivot[np.uint32(f)] + k - front.b)
@@ -151,7 +170,7 @@ def _assemble(
 
 @inlined
 def _keep(ring: Ring, front: _Front, k: int) -> None:
-    """Copy the final row k into the factor."""
+    """Copy the final row k into the factor, times the star of its diagonal unless in (min,+)."""
     size = entry_bytes(ring)
     for side in range(front.sides):
         row = front.work + side * front.work_side + k * front.stride
@@ -172,9 +191,11 @@ def _keep(ring: Ring, front: _Front, k: int) -> None:
 def _pass_on(
     ring: Ring, front: _Front, offsets: Ints, first: int, end: int, low: int, high: int
 ) -> None:
-    """Add the paths through the pivots from `first` to `end` to the rows from `low` to `high`.
+    """Add the ways through the final pivots from `first` to `end` to the rows `low` to `high`.
 
-    The rows of the update hold nothing before the front's first pivots.
+    Row i gains each pivot's row times a *weight*, which is column i of that pivot on the other
+    side. A *strip* of columns, as many as fit in registers, is done at a time. Rows of the update
+    start as garbage, so the panel that begins at row b overwrites them (`fresh`).
     """
     size, fresh = entry_bytes(ring), low < first == front.b
     for side in range(front.sides):
@@ -215,7 +236,7 @@ def _finish(ring: Ring, front: _Front, offsets: Ints, first: int, end: int) -> N
 
 @inlined
 def _in_a_square(ring: Ring, tables: Tables, edges: Numbers, f: int, front: _Front) -> None:
-    """All steps for a front of at most SQUARE rows. The square is at the start of `work`."""
+    """All steps for a small (min,+) front, in a square in `work`. See `small_fronts.py`."""
     size, b, m, first_edge = entry_bytes(ring), front.b, front.m, tables.first_edge
     stride, square = size * SQUARE, front.work + b * front.stride
     # With one side, each addition is simply done twice, which a minimum does not mind.
@@ -246,6 +267,7 @@ def _in_a_square(ring: Ring, tables: Tables, edges: Numbers, f: int, front: _Fro
             to = square + row * stride + column * size
             _add(ring, to, at + size * j)
             _add(ring, to + other, at + apart + size * j)
+            # Step to the triangle's next entry without a branch. `goes_on` is -1 within a row.
             goes_on = -signed(j < i)
             at += vectors_in(size * (i + 1)) * VECTOR_BYTES & ~goes_on
             i, j = i + 1 + goes_on, (j + 1) & goes_on
@@ -282,6 +304,7 @@ def _update_by_one(ring: Ring, front: _Front) -> None:
 def _front(
     ring: Ring, tables: Tables, factor: Numbers, work: Numbers, homes: Ints, f: int
 ) -> _Front:
+    """Locate front f, and note the address of its update for its parent to read."""
     size, sides, here, after = entry_bytes(ring), len(factor), np.uint32(f), np.uint32(f + 1)
     b = tables.first_boundary[after] - tables.first_boundary[here]
     p = signed(tables.first_pivot[after] - tables.first_pivot[here])
@@ -317,10 +340,10 @@ def eliminate(
     begin: int,
     end: int,
 ) -> None:
-    """Do `step` for each of `fronts`. Single steps work on the rows from `begin` to `end`.
+    """Do `step` for each of `fronts`, which lists children before their parents.
 
-    `offsets` is scratch. Its length is that of a panel, and the panel of a step ends at
-    `panel_end`.
+    A single step works on the rows from `begin` to `end`, with the panel that ends at `panel_end`.
+    `offsets` is scratch for the offsets of a panel's rows, and its length sets the size of a panel.
     """
     panel, whole = len(offsets), step == WHOLE
     for f in fronts:

@@ -1,7 +1,10 @@
 """The loops of the three kernels that carry flow backwards through the oracle.
 
-A minimum equals one of its terms exactly, so repeating an addition and comparing tells where a
-distance came from.
+Every value of a sweep or of the factor is a minimum of sums, and equals one of them exactly. So no
+choices are stored: repeating the additions and comparing tells which sum won, and the value's flow
+moves on to the two terms of that sum. Values are visited in the reverse of the order in which they
+were computed, so each has all its flow before it passes any on. The flow that an entry of the
+factor or an edge collects is its *load*.
 """
 
 from typing import Any, NamedTuple

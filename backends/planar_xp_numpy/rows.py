@@ -1,4 +1,8 @@
-"""Vector loops over rows, from which the elimination and the sweeps are made."""
+"""Vector loops over rows, from which the elimination and the sweeps are made.
+
+Rows are given by raw addresses: `peek` reads an entry and `poke` writes one. Sum, product and zero
+are those of the semiring `ring`. For (min,+), which is also called *tropical*, zero is inf.
+"""
 
 from typing import Any
 
@@ -12,7 +16,8 @@ from planar_xp.runtime.compiling import emit_prefetch, inlined, signed
 
 from .simd import I32, I64, VECTOR_BYTES, Conductances, Ring, Vectors, void_signature
 
-# `combine` keeps so many vectors in registers: enough to hide the latency of their updates.
+# A strip is the part of a row that `combine` keeps in registers. This many vectors are enough to
+# hide the latency of their updates.
 STRIP_VECTORS = 8
 STRIP_BYTES = STRIP_VECTORS * VECTOR_BYTES
 # So many rows of one strip fill half of the first-level cache.

@@ -1,8 +1,12 @@
 """The loop of the kernels that reduce a descent: `accumulate`, `keep_nearest` and `list_within`.
 
-Each row is reduced as soon as it is swept, and is then needed only by the fronts below it. So the
-state is a stack with the rows of one root path, and stays in cache. A front whose boundary is too
-far in every lane is skipped with all below it.
+These want sums or a few of the distances, and not a table. Each row is used up as soon as it is
+swept, and is then needed only by the fronts below it. So the state is a stack with the rows of the
+current front and its ancestors, and stays in cache.
+
+A path from a source outside a subtree enters it through the boundary of its top front. So if no
+length is negative, a front that has no seed, and whose boundary is beyond the limit in every lane,
+is skipped with all below it.
 """
 
 from typing import NamedTuple

@@ -1,8 +1,12 @@
 """Sharing an elimination among threads: whole subtrees below, and rows of large fronts above.
 
+The work goes in *stages*, one after another. A stage takes each subtree of the remaining fronts
+that is cheap enough for one task, and each costlier front whose children are all done.
+
 A thread goes through its subtrees children first, so most updates are used while they are still in
 its cache. They wait on two stacks, one for even and one for odd levels, so that a front's update
-never overlaps its children's. Only the update of a subtree's root goes into its stage's pool.
+never overlaps its children's. The update of a subtree's root must outlive the task, so it goes into
+the stage's *pool*, memory that is kept until the last of those parents is done.
 """
 
 from typing import NamedTuple
@@ -23,6 +27,7 @@ from .small_fronts import SQUARE
 SMALLEST_TASK = 1 << 20
 LARGEST_TASK = 1 << 30
 _TASKS_PER_THREAD = 4
+# The home of an update is stack 0, stack 1, or this.
 POOL = 2
 
 

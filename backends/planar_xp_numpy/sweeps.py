@@ -1,7 +1,19 @@
 """The loops of the `rise`, `descend`, `tabulate` and `meet` kernels.
 
-Lanes that fill whole vectors are swept together, a strip at a time, with `combine`. Any others are
-swept one by one, with vectors along the rows of the factor instead.
+`planar_xp/elimination/sweeps.py` explains why a rise and a descent give distances. Both work on the
+*state*, which has a row for each pivot on the route and a column, or *lane*, for each source. In a
+front, with j < k for a pivot k:
+
+    rise      children first, last pivot first:  state[j] ⊕= side[k, j] ⊗ state[k]
+    descend   parents first, first pivot first:  state[k] = seed[k] ⊕ each side[k, j] ⊗ state[j]
+
+In these orders, every row is complete before another is computed from it. Over (min,+), ⊕ is the
+minimum and ⊗ is +. Entries of the factor are called `weights` here.
+
+Lanes that fill whole vectors are swept together by `combine`, a *strip* at a time: as many as fit
+in registers. Any others are swept one by one, with vectors along the rows of the factor instead.
+Addresses are raw and offsets are in bytes. The long loops stop after about `budget` entries and
+leave their position in `cursor`, so that Python can hear Ctrl-C before it calls them again.
 """
 
 from typing import NamedTuple
@@ -33,13 +45,15 @@ from .rows import (
 from .simd import VECTOR_BYTES, Ring
 
 TARGETS_AT_ONCE = 64
-# A row of the table is written up to its last whole cache line, so up to so many targets wait.
+# Each write to a row of a large table stops at the end of a cache line. The targets after that, at
+# most so many, are left to the next write, so their rows of the state must still be there.
 TARGETS_BEHIND = LINE_BYTES // 4
 
 
 class Visits(NamedTuple):
-    """A `Route`, in which a front's pivots may be at any `row` of the state.
+    """The arrays of a `Route`, except that the pivots of front f start at row[f] of the state.
 
+    That lets a descent reuse the rows of fronts that it has finished with (`bands.py`, `scans.py`).
     `offsets` and `values` are scratch, with room for the largest front and one more vector.
     """
 
@@ -53,10 +67,14 @@ class Visits(NamedTuple):
 
 
 class Writing(NamedTuple):
-    """The k-th front to sweep is order[k], and it is due before target due[k] is written.
+    """How `descend` takes turns between sweeping fronts and writing targets into the table.
 
-    `root` is that of each front's tree, and `target_root` of each target's. Trees without a seed
-    are skipped if there are targets, which then read the last row of the state.
+    The k-th front to sweep is order[k], and it must be done before target due[k] is written. Lane j
+    of target t goes from row target_row[t] of the state to out[out_rows[j], t].
+
+    `root` is the root of each front's tree, and `target_root` that of each target's. If the root
+    has no seed, no source is in that tree. When a table is written, such a tree is skipped, and its
+    targets read the last row of the state, which holds the semiring's zero.
     """
 
     order: Ints
@@ -70,7 +88,12 @@ class Writing(NamedTuple):
 
 @inlined
 def list_rows(ring: Ring, visits: Visits, f: int, stride: int) -> tuple[int, int, int]:
-    """Fill `offsets`. Returns b, b + p, and the byte at which row 0 of the front would start."""
+    """Set offsets[j] to where row j of front f is in the state, whose rows are `stride` apart.
+
+    Returns b, the size of the boundary; m, the count of all rows; and the byte in a side of the
+    factor at which row 0 would start if the boundary's rows were stored. Row k is triangle(k)
+    entries on.
+    """
     here, after = np.uint32(f), np.uint32(f + 1)
     first = visits.first_boundary[here]
     b = visits.first_boundary[after] - first
@@ -86,12 +109,16 @@ def list_rows(ring: Ring, visits: Visits, f: int, stride: int) -> tuple[int, int
 def descend_front(
     ring: Ring, state: Numbers, side: Numbers, visits: Visits, f: int, seed: int
 ) -> int:
-    """`seed` is the address of the first pivot's seed, or 0. Returns the entries read."""
+    """Compute the rows of front f's pivots. Returns the work done, roughly in entries read.
+
+    `seed` is the address of the first pivot's seed, or 0 if the front has none.
+    """
     size, stride = entry_bytes(ring), entry_bytes(ring) * state.shape[1]
     b, m, rows = list_rows(ring, visits, f, stride)
     rows, offsets, wide = rows + address(side), visits.offsets, stride & -VECTOR_BYTES
     for strip in range(0, wide, STRIP_BYTES):
         base, vectors = address(state) + strip, min(STRIP_VECTORS, (wide - strip) // VECTOR_BYTES)
+        # Take the columns in batches whose rows of the state stay in the first-level cache.
         for first in range(0, max(m - 1, 1), CACHED_ROWS):
             for k in range(max(b, first), m):
                 out, weights = base + offsets[np.uint64(k)], rows + size * (k * (k + 1) >> 1)
@@ -99,6 +126,7 @@ def descend_front(
                 if m > CACHED_ROWS:
                     for line in range(0, size * CACHED_ROWS, LINE_BYTES):
                         fetch(weights + size * (2 * k + 3) + line)
+                # The first batch starts from the seed, and later ones from the result so far.
                 own = out if first else seed + (k - b) * stride + strip if seed else 0
                 listed, count = address(offsets) + 8 * first, min(CACHED_ROWS, k - first)
                 combine(ring, out, own, vectors, weights, size, 0, base, listed, count)
@@ -125,7 +153,11 @@ def descend_front(
 def _write(
     ring: Ring, out: Numbers, state: Numbers, writing: Writing, seeds: Ints, begin: int, end: int
 ) -> None:
-    """Write the targets from `begin` to `end`. Rows of a large table go by whole cache lines."""
+    """Copy the distances of the targets from `begin` to `end` from the state into the table.
+
+    A large table is *streamed*: written in whole cache lines that bypass the cache. The range is
+    then moved back, for each row, to the boundaries of its lines.
+    """
     size, stride, offsets = entry_bytes(ring), state.strides[0], writing.offsets
     first, total = max(begin - TARGETS_BEHIND, 0), len(writing.target_row)
     for t in range(first, end):
@@ -166,7 +198,12 @@ def descend(
     cursor: Ints,
     budget: int,
 ) -> None:
-    """Go on from `cursor`, the counts of fronts swept and targets written, for `budget` entries."""
+    """Sweep fronts, and write each batch of targets as soon as the fronts that it needs are done.
+
+    With targets this is the `tabulate` kernel, and with none it is `descend`. seeds[f] is the first
+    row of front f in `seed_values`, or -1. `cursor` counts the fronts swept and the targets
+    written.
+    """
     k, t, fronts, targets = cursor[0], cursor[1], len(writing.order), len(writing.target_row)
     while budget > 0 and (k < fronts or t < targets):
         end = min(t + TARGETS_AT_ONCE, targets)
@@ -185,7 +222,7 @@ def descend(
 def rise(
     ring: Ring, state: Numbers, side: Numbers, visits: Visits, cursor: Ints, budget: int
 ) -> None:
-    """Go on upwards for `budget` entries. cursor[0] counts the fronts that are left."""
+    """Sweep from the last front to the first. cursor[0] counts the fronts that are left."""
     size, stride = entry_bytes(ring), entry_bytes(ring) * state.shape[1]
     offsets, values, wide = visits.offsets, visits.values, stride & -VECTOR_BYTES
     while budget > 0 and cursor[0]:
@@ -195,6 +232,8 @@ def rise(
         for strip in range(0, wide, STRIP_BYTES):
             base = address(state) + strip
             vectors = min(STRIP_VECTORS, (wide - strip) // VECTOR_BYTES)
+            # Each row j gathers from a batch of pivots, down column j, so it is stored once a
+            # batch.
             for last in range(m, b, -CACHED_ROWS):
                 for j in range(last - 2, -1, -1):
                     k, out = max(j + 1, last - CACHED_ROWS, b), base + offsets[np.uint64(j)]
@@ -210,6 +249,7 @@ def rise(
                 add_multiple(ring, address(values), value, weights, k)
             for j in range(np.uint64(m)):
                 poke(ring, base + offsets[j], values[j])
+        # Multiply each pivot by the star of its diagonal. Over (min,+) this loop is empty.
         for k in range(m if is_tropical(ring) else b, m):
             turns = star(ring, peek(ring, rows + size * ((k * (k + 1) >> 1) + k)))
             for at in range(0, stride, size):
@@ -228,6 +268,7 @@ def meet(
     begin: int,
     end: int,
 ) -> None:
+    """For each pair i, add to best[i] the dot product of ups[s[i]] and downs[t[i]] in lanes[i]."""
     up, down, size = address(ups), address(downs), entry_bytes(ring)
     for i in range(np.uint64(begin), np.uint64(end)):
         ahead = np.uint64(min(signed(i) + 6, end - 1))

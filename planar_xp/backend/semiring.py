@@ -1,4 +1,9 @@
-"""The algebras that elimination runs over."""
+"""The algebras that elimination runs over.
+
+A semiring has a product ⊗, which joins two ways end to end, and a sum ⊕, which combines ways with
+the same ends. For distances these are + and min, so *zero*, the value of no way at all, is inf, and
+*one*, the value of staying put, is 0. The kernels say "add" and "zero" in this sense.
+"""
 
 import math
 import operator
@@ -37,7 +42,8 @@ def _reciprocal(xp: Any, total: Array) -> Array:
     return 1 / xp.where(total > 0, total, xp.full_like(total, math.inf))
 
 
-# A negative loop has no star. Kernels report each loop, and the caller looks for one.
+# Going round a negative loop for ever has no finite length. The star is taken as 0 all the same:
+# the factor keeps each loop on its diagonal, and the caller looks there for a negative one.
 MIN_PLUS = Semiring("min-plus", math.inf, 0.0, "minimum", "min", operator.add, _never_loop)
 PLUS_TIMES = Semiring("plus-times", 0.0, 1.0, "add", "sum", operator.mul, _geometric_series)
 # (+,×) for a network of resistors. A vertex shares out what reaches it in proportion to its

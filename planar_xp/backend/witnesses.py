@@ -14,7 +14,8 @@ from ..runtime.compiling import Ints, Numbers, inlined, signed
 from ..runtime.indexing import gathered
 from .fronts import Forest, triangle
 
-# All that a search reads of a front, in half a cache line. Row k starts at rows + triangle(k).
+# All that a search reads of a front, in half a cache line. It has m rows, of which the first b are
+# its boundary. Pivot row k starts at entry rows + triangle(k) of a side of the factor.
 _FRONT = np.dtype(
     [(name, np.int32) for name in ("parent", "first_pivot", "b", "m")]
     + [("first_boundary", np.int64), ("rows", np.int64)],
@@ -39,9 +40,10 @@ def front_table(forest: Forest) -> Numbers:
 class Witnesses(NamedTuple):
     """Where to look for what an entry is made of.
 
-    Place v is on the boundary of the fronts holder[first_holder[v]:first_holder[v + 1], 0], in
-    the columns beside them. `edges` has the values that the factor was made from. A sum matches if
-    it is at most `slack` of its terms too long.
+    The rows of `holder` from first_holder[v] to first_holder[v + 1] list the fronts that have place
+    v on their boundary, each as (front, column of v). `edges` has the values that the factor was
+    made from. A sum matches an entry if it exceeds it by at most `slack`, as a share of its terms.
+    That is 0 unless the factor was rounded after it was made.
     """
 
     fronts: Numbers
@@ -79,7 +81,12 @@ def place_in(fronts: Numbers, boundary: Ints, f: int, row: int) -> int:
 
 @inlined
 def witness(known: Witnesses, f: int, k: int, j: int, up: int) -> tuple[int, int, int, int]:
-    """The witness's front and row, and the columns of k and j there; or -1 and the edge."""
+    """What entry (k, j) of front f is made of, on the side UP if `up` is 1 and DOWN if it is 0.
+
+    Returns the witness's front and row, and the columns that k and j have there; or else -1 and the
+    edge. The edge is tried first. If nothing matches, the result is the shortest of all that were
+    tried.
+    """
     fronts, last = known.fronts, len(known.factor) - 1
     near, far = known.factor[(1 - up) & last], known.factor[up & last]
     own = fronts[np.uint32(f)]
@@ -92,7 +99,7 @@ def witness(known: Witnesses, f: int, k: int, j: int, up: int) -> tuple[int, int
                 return found
     u, first = place_in(fronts, known.boundary, f, j), known.first_holder[v]
     for h in range(known.first_holder[v + np.uint32(1)] - 1, first - 2, -1):
-        # Last comes the entry's own front, with the rows below its own.
+        # The fronts with v on their boundary come first, and last f itself, with the rows after k.
         g, of_k, of_j, top = f, k, j, k + 1
         if h >= first:
             g, of_k = known.holder[np.uint64(h), 0], known.holder[np.uint64(h), 1]

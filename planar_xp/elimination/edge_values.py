@@ -1,4 +1,9 @@
-"""From values by arc to values by side and edge, on the host or on a device, and back."""
+"""From values by arc to values by side and edge, on the host or on a device, and back.
+
+An *edge* stands for all arcs between two vertices, and has a value on each side of the matrix, one
+for each direction. A side of an edge is a *cell*. Its value is the semiring's sum of its arcs,
+which for distances is the shortest of them, and inf if it has none.
+"""
 
 from typing import NamedTuple
 
@@ -18,7 +23,7 @@ from .plan import Plan
 
 @in_place
 def _gather_sides(values: Floats, arc: Ints, zero: float, edges: Numbers) -> bool:
-    """Returns whether the sides are equal."""
+    """Give each cell the value of its first arc, or `zero`. Returns whether the sides are equal."""
     equal = True
     for e in range(arc.shape[1]):
         for side in range(2):
@@ -49,10 +54,13 @@ def shortest_arcs(plan: Plan, lengths: Floats) -> Ints:
 
 
 class _Rivals(NamedTuple):
-    """The arcs of each cell, which is a side of an edge. Arc m stands for none.
+    """Tables by which a device finds the shortest arc of each cell, using only gathers.
 
-    `arcs` has one for each cell, and `rivals` a run for each cell with parallel arcs. Once the
-    start of each run holds its winner, `pick` finds each cell's in the two laid end to end.
+    `arcs` has the first arc of each cell, or m, an extra closed arc, if it has none. `rivals` lists
+    all arcs of the cells that have several, in a run for each cell. They play a knockout: each of
+    `rounds` names every position's opponent, and the winner ends at the start of its run
+    (`backend/runs.py`). `pick` is each cell's position in `arcs` and the finished `rivals`, laid
+    end to end.
     """
 
     arcs: Array
@@ -80,7 +88,7 @@ def _rivals(plan: Plan, backend: Backend) -> _Rivals:
 
 
 def _on_device(lengths: Lengths, backend: Backend) -> Array:
-    """With one more arc, which is closed."""
+    """The lengths on the device, followed by inf for the extra arc m."""
     xp = backend.xp
     closed = xp.full((1,), np.inf, dtype=xp.float64, device=backend.device)
     if isinstance(lengths, ResidentLengths) and lengths.is_on(xp, backend.device):
@@ -89,7 +97,7 @@ def _on_device(lengths: Lengths, backend: Backend) -> Array:
 
 
 def _shortest_on_device(plan: Plan, backend: Backend, values: Array) -> Array:
-    """`shortest_arcs`, flat and with the same ties."""
+    """`shortest_arcs` on a device, as a flat array. It breaks ties in the same way."""
     xp, (arcs, best, rounds, pick) = backend.xp, _rivals(plan, backend)
     for partner in rounds:
         other = xp.take(best, partner)

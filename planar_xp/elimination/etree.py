@@ -1,4 +1,13 @@
-"""The elimination tree of an order, and the size of every vertex's fill, in near-linear time."""
+"""The elimination tree of an order, and the size of every vertex's fill, in near-linear time.
+
+At its turn, a vertex's neighbours are those that it reaches through vertices eliminated before it.
+Its *parent* is the first of them to be eliminated, and all the others are further ancestors. So
+separate subtrees do not affect each other, and any order that takes children before parents has the
+same fill. Both the tree and the counts of neighbours are found without listing the fill.
+
+Vertices are named here by their *rank* in the order, so 0 is eliminated first. That is the opposite
+direction to the places of a plan.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +20,11 @@ from ..runtime.indexing import filled, inverse
 
 
 class EliminationTree(NamedTuple):
-    """Indexed by rank in `order`, a postorder. `degree` counts neighbours at elimination time."""
+    """`order` lists the vertices, rearranged so that each subtree is a range that ends in its root.
+
+    By rank in it: the rank of the `parent` or -1, and the `degree`, the count of neighbours that
+    the vertex has when it is eliminated.
+    """
 
     order: Ints
     parent: Ints
@@ -27,6 +40,11 @@ def _look_ahead(graph: Neighbours, order: Ints, k: int) -> None:
 
 @in_place
 def _find_parents(graph: Neighbours, order: Ints, rank: Ints, parent: Ints, top: Ints) -> None:
+    """Make each k the parent of the roots of the trees that hold its earlier neighbours.
+
+    top[j] is a shortcut from j to an ancestor, or -1 at a root. Each one that is used then points
+    to k.
+    """
     for k in range(len(order)):
         _look_ahead(graph, order, k)
         for i in range(np.uint32(graph.first[order[k]]), np.uint32(graph.first[order[k] + 1])):
@@ -40,7 +58,11 @@ def _find_parents(graph: Neighbours, order: Ints, rank: Ints, parent: Ints, top:
 
 @in_place
 def _postorder(parent: Ints, size: Ints, place: Ints) -> None:
-    """Once a vertex is placed, `size` turns into the end of the range left for its children."""
+    """Fill `place` with each vertex's new rank, in a postorder of the tree.
+
+    `size` starts as ones and is summed over subtrees. Once a vertex has its rank, its `size` is
+    reused for the end of the range that is still free for its children.
+    """
     for k in range(len(parent)):
         if parent[k] >= 0:
             size[parent[k]] += size[k]
@@ -58,10 +80,13 @@ def _postorder(parent: Ints, size: Ints, place: Ints) -> None:
 def _count_fill(
     graph: Neighbours, tree: EliminationTree, rank: Ints, latest: Ints, link: Ints
 ) -> None:
-    """Vertex j is a neighbour of all vertices on the tree paths to it from its earlier neighbours.
+    """Fill `degree`, by the method of Gilbert, Ng and Peyton.
 
-    Each union of paths is marked by +1 at its starts and -1 where they meet or end, and the
-    marks are summed over subtrees (Gilbert, Ng and Peyton).
+    Take the tree paths that lead up to j from its earlier neighbours in the graph. The vertices on
+    them are those that have j as a neighbour at their turn, so each must count j once. For that,
+    put +1 where a path starts, -1 where it meets the path before it, and -1 at j. A vertex's degree
+    is then the sum of the marks in its subtree. latest[j] is the start of j's previous path, and
+    `link` is a union-find over the finished subtrees, which tells where two paths meet.
     """
     order, parent, degree = tree
     for k in range(len(order)):
@@ -90,4 +115,5 @@ def elimination_tree(graph: Neighbours, order: Ints) -> EliminationTree:
 
 
 def fill_of(graph: Neighbours, order: Ints) -> int:
+    """The entries off the diagonal that one side of the factor needs in this order."""
     return int(elimination_tree(graph, order).degree.sum(dtype=np.int64))

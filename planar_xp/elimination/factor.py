@@ -1,4 +1,9 @@
-"""An eliminated matrix, kept for sweeps."""
+"""An eliminated matrix, kept for sweeps.
+
+Making a `Factor` runs the elimination: it puts the values on the plan's edges, and the backend's
+`eliminate` kernel does the rest. It does not look for negative cycles or guard against rounding.
+For distances, `methods/nested_dissection.py` does both.
+"""
 
 from functools import cached_property
 
@@ -96,7 +101,11 @@ class Factor:
         return np.require(self.backend.download(array), requirements=("C", "A", "W"))
 
     def loops(self) -> Array:
-        """By place: the diagonal entry at its turn."""
+        """By place: the diagonal entry at its turn.
+
+        Over (min,+), that is the shortest cycle through the vertex whose other vertices went before
+        it.
+        """
         backend = self.backend
         with backend.active():
             cells = backend.once(
@@ -105,6 +114,7 @@ class Factor:
             return backend.xp.take(self.side(DOWN), cells)
 
     def round_to(self, dtype: str) -> None:
+        """Hold the finished factor in a narrower type. This does nothing if it has that type."""
         if dtype != self.dtype:
             xp, self.is_rounded = self.backend.xp, True
             self.dtype = self.answer_dtype = dtype

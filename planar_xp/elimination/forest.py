@@ -1,4 +1,9 @@
-"""Laying out the fronts of an elimination, as `backend/fronts.py` describes them."""
+"""Laying out the fronts of an elimination, as `backend/fronts.py` describes them.
+
+`supernodes.py` has fixed each front's pivots, its parent and the size of its boundary. This file
+lists the boundaries themselves, and finds where the arcs enter. The arcs between two places make
+one *edge*, which lies in the row of the higher place, since that is eliminated first.
+"""
 
 from typing import NamedTuple
 
@@ -14,8 +19,9 @@ from .supernodes import Supernodes
 class Edges(NamedTuple):
     """The arcs that make up each edge of a forest.
 
-    arc[side, e] is one of them, or -1. The rows of `parallel` are all further arcs, and the
-    position of each one's edge in the flattened `arc`. A loop is on both sides.
+    arc[side, e] is the first arc of edge e in that side's direction, or -1. Any further arcs are
+    listed in parallel[0], and parallel[1] has the position in the flattened `arc` that each belongs
+    to. A loop is on both sides.
     """
 
     arc: Ints
@@ -28,8 +34,10 @@ def _list_edges(
 ) -> int:
     """Merge the arcs between each two places into an edge. Returns the count of parallel arcs.
 
-    `arcs` are sorted by their later place. Until its turn, first[u + 1] is free, so the second
-    half of `first` remembers the latest edge to each place.
+    `tail` and `head` are places, and `arcs` are sorted by the higher of the two. first[v] gets the
+    start of v's edges, and upper[e] the lower place of edge e. The rest of `first` is scratch,
+    which remembers the latest edge to each lower place. A parallel arc is noted as (arc, 2 × edge +
+    side).
     """
     n, count, parallel = len(first_arc) - 1, 0, 0
     latest = first[n + 1 :]
@@ -45,6 +53,7 @@ def _list_edges(
                 edges.arc[0, count] = edges.arc[1, count] = -1
                 count += 1
             e = np.uint32(latest[u])
+            # An arc to a higher place is on side 0, one to a lower place on side 1, a loop on both.
             for side in range(int(tail[arc] > head[arc]), 1 + int(tail[arc] >= head[arc])):
                 if edges.arc[side, e] < 0:
                     edges.arc[side, e] = arc
@@ -56,7 +65,7 @@ def _list_edges(
 
 
 def _edges(topology: Topology, place: Ints) -> tuple[Ints, Ints, Edges]:
-    """Where each place's edges start, the earlier end of each edge, and their arcs."""
+    """Where each place's edges start, the lower place of each edge, and their arcs."""
     n, m = topology.n, len(topology.tail)
     tail, head = gathered(place, topology.tail), gathered(place, topology.head)
     first_arc, arcs = bucket_sort(np.maximum(tail, head), n)
@@ -89,10 +98,16 @@ def _list_boundaries(
     lists: _Boundaries,
     column: Ints,
 ) -> None:
-    """Place u is on the boundary of every front on the way up to it from a later neighbour.
+    """Fill `lists`, and the `column` that each edge has in its front.
 
-    Places take their turns in ascending order, so each list comes out sorted, and u is on it
-    already if it stands last.
+    `below` lists, for each place u, the edges of which it is the lower place. Such an edge enters
+    in `edge_front`, and puts u on the boundary of that front and of all above it, short of u's own.
+    So walk up from there, and stop at u's own front or at one that has u already. The row of u in
+    the first front is the edge's column, and its row in each further one is `in_parent` for the
+    front before.
+
+    Places take their turns in ascending order, so each boundary comes out sorted, and it has u
+    already only if u stands last.
     """
     first, end, place, in_parent = lists
     for u in range(len(front_of)):

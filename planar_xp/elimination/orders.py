@@ -39,7 +39,10 @@ class Order:
     def cached(
         self, topology: Topology, key: str, build: Callable[[], T], turn: Callable[[T], T] = copy
     ) -> T:
-        """What `build` gives, or else `turn` makes of what the reversed topology has."""
+        """The value under `key`, which `build` makes on first use.
+
+        If the reversed topology has it already, `turn` adapts that one instead.
+        """
 
         def obtain() -> T:
             theirs = self.cache_in(topology.reversed())

@@ -1,4 +1,9 @@
-"""The plan of an elimination: all that follows from topology and order alone."""
+"""The plan of an elimination: all that follows from topology and order alone.
+
+A plan is made once and serves any lengths. It comes in two halves. The first finds only the sizes
+of the fronts, which tell the memory and time that elimination would take, so that a graph can be
+refused or given to another method. The second lists the boundaries, and can itself be large.
+"""
 
 from copy import copy
 from functools import cached_property
@@ -22,7 +27,10 @@ LARGEST_UNDIVIDED = 128
 
 
 class Estimate(NamedTuple):
-    """The fronts, and for one side: entries of the factor, and updates to eliminate."""
+    """The count of fronts; and for one side, the factor's entries and the work to compute them.
+
+    Work is counted in `updates`, each of which offers one sum to one entry.
+    """
 
     fronts: int
     entries: int
@@ -32,6 +40,7 @@ class Estimate(NamedTuple):
 def estimate(nodes: Supernodes) -> Estimate:
     b = nodes.boundary.astype(float)
     m = b + nodes.pivots
+    # Summed over the pivot rows k from b to m: each has k + 1 entries, and updates triangle(k).
     entries, updates = (m * m + m - b * b - b).sum() / 2, (m * m * m - m - b * b * b + b).sum() / 6
     return Estimate(len(b), int(entries), float(updates))
 

@@ -1,4 +1,9 @@
-"""Which fronts a query visits, and which rows of the state each reads and writes."""
+"""Which fronts a query visits, and which rows of the state each reads and writes.
+
+A pivot's row of the factor names only vertices of its own front and of the fronts above it. So a
+sweep from or to some vertices needs only their fronts and the ancestors of those: their *route*.
+The *state*, the matrix of values that it works on, has rows for just the pivots of that route.
+"""
 
 import numpy as np
 

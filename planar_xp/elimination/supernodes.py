@@ -1,8 +1,9 @@
-"""Merging the vertices of an elimination tree into sets that are eliminated together.
+"""Merging the vertices of an elimination tree into *supernodes*, the sets of pivots of the fronts.
 
-A vertex that joins its parent's set gets a row as long as the rows there, and so some entries that
-it does not need. In return its update is never written. That pays in the dense top of the tree, and
-seldom at the bottom of a sparse graph's, where most sets stay single vertices.
+Each vertex starts as a set of its own, and a set may join its parent's. Its rows then become as
+long as the rows there, and so get entries that they do not need. In return there is one front
+fewer, whose update is never written or added to a parent. That pays in the dense top of the tree,
+and seldom at the bottom of a sparse graph's, where most sets stay single vertices.
 """
 
 from typing import NamedTuple
@@ -13,15 +14,16 @@ from ..runtime.compiling import Bools, Ints, in_place
 from ..runtime.indexing import filled
 from .etree import EliminationTree
 
-# The entries that a merge may add: so many for the front that it spares, and a share of that
-# front's update. At 0, only merges that add none are made.
+# A merge is made if the entries that it adds are at most MERGE_EAGERNESS times what it saves: a
+# fixed amount for the front, and a share of that front's update. At 0, only merges that add none
+# are made.
 MERGE_EAGERNESS = 1.0
 _ENTRIES_PER_FRONT = 6.0
 _SHARE_OF_UPDATE = 0.1
 
 
 class Supernodes(NamedTuple):
-    """The sets in preorder, with their counts of vertices, and the `place` of each vertex.
+    """By vertex, its `place`. By set, in preorder: its `parent`, and the two sizes of its front.
 
     The sets take consecutive places, and place 0 is eliminated last. `useful_updates` is what
     eliminating a side would take if no sets were merged.
@@ -36,7 +38,11 @@ class Supernodes(NamedTuple):
 
 @in_place
 def _merge(tree: EliminationTree, pivots: Ints, owner: Ints, eagerness: float) -> None:
-    """Merge sets into their parents where that is cheaper. A set is named by its last vertex."""
+    """Merge sets into their parents where that is cheaper.
+
+    A set is named by its last vertex to be eliminated. owner[k] is the set of k. For a set's name
+    k, pivots[k] is its size and degree[k] the size of its boundary.
+    """
     parent, degree = tree.parent, tree.degree
     for k in range(len(parent)):
         if owner[k] != k or parent[k] < 0:

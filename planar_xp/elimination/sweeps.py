@@ -1,7 +1,20 @@
 """Solving x = matrix ⊗ x ⊕ rhs with a factor, for a block of right-hand sides.
 
-Values rise from the fronts of the sources to the roots, and then descend to the fronts of the
-targets. With the two sides exchanged, the same sweeps solve for the transposed matrix.
+Over (min,+), `rhs` is 0 at a source and inf elsewhere, and x is the distances from it. Each
+right-hand side is a column, or *lane*, of the matrix that is worked on, the *state*.
+
+Split a shortest path at its last vertex to be eliminated. The part before that is a series of
+entries of the side UP, each to a vertex that is eliminated later. The part after it is a series of
+entries of the side DOWN, each to one that is eliminated earlier. So a *sweep* has two halves:
+
+    - The *rise* goes from the fronts of the sources to the roots. It gives each vertex the shortest
+      path from the source among those whose other vertices were all eliminated before it.
+    - The *descent* goes from the roots to the fronts of the targets. Each vertex takes the least of
+      its value from the rise, its *seed*, and the ways down from the other vertices of its row.
+      Those have their true distances by then, so it gets its own.
+
+With the two sides exchanged (`backwards`), the same sweeps solve for the transposed matrix, which
+gives the distances to the sources.
 """
 
 import numpy as np
@@ -14,7 +27,7 @@ from ..runtime.compiling import Floats, Ints
 from .factor import Factor
 from .routes import route_to, rows_in
 
-# So few lanes are swept faster one by one than as a padded vector.
+# Up to this many lanes are swept one by one. More are padded to fill whole vectors.
 _MOST_UNPADDED = 1
 
 
@@ -42,13 +55,13 @@ class Sweeper:
         return backend.view(self._buffers[name], 0, rows, lanes)
 
     def rise(self, up: Route, rhs: Floats, down: Route) -> Seeds:
-        """What enters the descent along `down`. `rhs` has a row for each target of `up`."""
+        """Rise along `up`, and return the seeds for `down`. `rhs` has a row per source of `up`."""
         padded = self._blank(*rhs.shape)
         padded[:, : rhs.shape[1]] = rhs
         return Seeds(self._rise(up, padded), rows_in(up, down))
 
     def rise_from(self, sources: Ints, down: Route) -> tuple[Route, Seeds]:
-        """With a lane for each source."""
+        """Rise with a lane for each source. Returns the route taken, and the seeds for `down`."""
         up, state = self.risen(sources)
         return up, Seeds(state, rows_in(up, down))
 

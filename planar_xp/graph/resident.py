@@ -33,7 +33,7 @@ def real_on_a_device(x: Any) -> Array | None:
 
 
 class _Summary(NamedTuple):
-    """`least` is NaN if any length is. The next two are over the open arcs."""
+    """`least` is NaN if any length is. `largest` and `typical` count a closed arc as 0."""
 
     least: float
     largest: float
@@ -49,7 +49,7 @@ class _Held:
 
     @cached_property
     def summary(self) -> _Summary:
-        """Reading it back waits for the array, so any stream may use that afterwards."""
+        """Reading this back waits until the array is written, so any stream may then use it."""
         xp, x = self.xp, self.array
         with on_its_device(x):
             finite = xp.where(x < np.inf, x, xp.zeros_like(x[:1]))
@@ -64,7 +64,10 @@ class _Held:
 
 
 class ResidentLengths(Lengths):
-    """At least one length, and none negative. `values` fetches them, once."""
+    """Lengths on a device. There is at least one, and none is negative.
+
+    `values` copies them to the host on first use.
+    """
 
     _held: _Held
 
@@ -120,7 +123,11 @@ class ResidentLengths(Lengths):
 
 
 def checked_lengths(topology: Topology, length: Any) -> Lengths:
-    """A private copy. The host takes negative lengths, and any that it may have to refuse."""
+    """A private copy, which stays on its device if it can.
+
+    Negative lengths go to the host, and so do any that might be invalid, for the host's checks to
+    judge.
+    """
     m, given = len(topology.tail), real_on_a_device(length)
     if given is not None and m and tuple(given.shape) == (m,):
         xp = compat.array_namespace(given)

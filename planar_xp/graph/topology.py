@@ -92,7 +92,11 @@ def neighbours(n: int, tail: Ints, head: Ints) -> Neighbours:
 
 
 class Cache(dict[Hashable, Any]):
-    """It has no lock, which a fork could inherit held: racing threads build equal values."""
+    """Values that are built on first use.
+
+    It has no lock, since a forked process could inherit one that is held. Threads that race may
+    each build a value, and all get the first that was stored.
+    """
 
     def cached(self, key: Hashable, build: Callable[[], T]) -> T:
         if key not in self:

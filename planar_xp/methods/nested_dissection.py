@@ -2,11 +2,17 @@
 
 This is Gaussian elimination with min for + and + for ×: removing a vertex joins each two of its
 neighbours by the path through it. The result, the *factor*, gives the distances from any sources by
-one sweep. A negative cycle shows as a negative entry on the diagonal.
+one sweep. A negative cycle shows as a negative entry on the diagonal. `elimination/` does that
+work.
 
-This file chooses the arithmetic. Small integers use float32, if the factor proves that exact. With
-negative lengths, real ones are rounded up onto a *grid*, the multiples of a power of two, so that
-sums which could cancel are exact and no rounding makes a cycle negative.
+This file chooses the arithmetic, so that the rule of `graph/lengths.py` is kept:
+
+    - With no negative length, sums cannot cancel, so plain floats are accurate. Small integers are
+      tried in float32, which halves the memory, and kept so if the factor proves that exact.
+    - Integers with some negative are eliminated as they are, in float64.
+    - Other lengths with some negative are first rounded up onto a *grid*, the multiples of a power
+      of two. Every sum that could cancel is then exact, so no rounding makes a cycle negative. A
+      cycle that is slightly negative in the lengths themselves is left to `Lengths.forgiving`.
 """
 
 import math
@@ -34,8 +40,9 @@ from ..search.dijkstra import dijkstra
 from ..search.tight_tree import rounding_allowed, slack_of, tight_tree
 from ..search.tree import Tree, arcs_down_to, reachable_part
 
-# The share of the largest length that rounding onto a grid may add to a whole path.
+# A grid is fine enough if it adds at most this share of the largest length to a whole path.
 _GRID_ERROR = 1e-10
+# The most negative distance is under 2^51 units, so sums of up to four times its size are exact.
 _GRID_BITS = 51
 
 
@@ -76,29 +83,35 @@ def min_plus_factor(
         del factor
     if not lengths.has_negative:
         return _eliminate(lengths, plan, backend, dtype, monitor)
-    # Rounding error round a zero cycle would double with each pivot, so sums must be exact.
+    # Both halves of a path through a pivot may include the same cycle. If rounding left a cycle of
+    # length 0 slightly negative, that error could thus double with each pivot, so sums must be
+    # exact.
     factor = lengths.forgiving(lambda padded: _eliminate_exactly(padded, plan, backend, monitor))
     factor.round_to(dtype)
     return factor
 
 
 def _may_fit_float32(lengths: Lengths) -> bool:
-    """A guess at the longest distance spares most attempts that would fail."""
+    """Whether float32 is worth trying, by a guess at the longest distance. This proves nothing."""
     guess = max(lengths.largest, lengths.typical * math.sqrt(lengths.topology.n))
     return not lengths.has_negative and 8 * guess < FLOAT32_EXACT_LIMIT and lengths.whole
 
 
 def _route_to_hubs(plan: Plan) -> Route:
+    """The *hub* of a component is its last vertex to be eliminated: the first pivot of a root."""
     roots = plan.forest.first_pivot[:-1][plan.forest.parent < 0]
     return route_to(plan, gathered(plan.vertex, roots))
 
 
 def _is_exact_in_float32(lengths: Lengths, factor: Factor) -> bool:
-    """Integers that are not negative give exact distances, if all of those are below 2^24.
+    """Whether a float32 factor of integers, none negative, gives every distance exactly.
 
-    Take the first place of each tree as its hub. A shortest path crosses the hub's strong
-    component in one stretch, which is no longer than the way through the hub. Each of its other
-    vertices adds at most one arc.
+    It does if all distances are below 2^24, since a sum that was rounded is at least that large and
+    never wins a minimum. So this bounds the longest distance, by sweeps from and to the hubs.
+
+    Call a vertex *joined* if it reaches its hub and is reached from it. Between its first and last
+    joined vertex, a shortest path is no longer than the way through the hub. The rest of the path
+    has at most one arc for each vertex that is not joined.
     """
     plan, backend, xp = factor.plan, factor.backend, factor.backend.xp
     if lengths.largest * plan.n < FLOAT32_EXACT_LIMIT:
@@ -110,6 +123,7 @@ def _is_exact_in_float32(lengths: Lengths, factor: Factor) -> bool:
     with backend.active():
         # Where all vertices reach the hubs and are reached, there is nothing to leave out.
         farthest = [float(xp.max(way)) for way in found]
+        # Usually every vertex is joined, and the two maxima are the whole bound.
         if max(farthest) < np.inf:
             return farthest[0] + farthest[-1] < FLOAT32_EXACT_LIMIT
         joined = xp.isfinite(found[0] + found[-1])
@@ -125,16 +139,19 @@ def depth_of(factor: Factor) -> float:
 
 
 def _distances_from(factor: Factor, sources: Ints | None) -> Floats:
-    """From the nearest of `sources`, by default of all vertices."""
+    """By vertex, the distance from the nearest of `sources`, which are by default all vertices."""
     rhs = np.zeros((factor.plan.n if sources is None else len(sources), 1))
     return factor.backend.download(solve_at(factor, rhs, sources))[:, 0].astype(np.float64)
 
 
 def _eliminate_exactly(lengths: Lengths, plan: Plan, backend: Backend, monitor: Monitor) -> Factor:
-    """Eliminate on a grid that keeps sums exact up to the size of the most negative distance.
+    """Eliminate in float64, on a grid that keeps every sum that could cancel exact.
 
-    Larger sums cannot cancel to 0. That size is not known beforehand, so the first grid allows for
-    all negative lengths together. If it is too coarse, its factor tells the size for a second.
+    Call the size of the most negative distance the *depth*. A sum of several times the depth may
+    still be rounded, but no path can bring it back to 0. So the grid must span the depth, and is
+    finer the smaller that is. The depth is not known beforehand, so the first grid spans the sum of
+    all negative lengths. If that is too coarse, its factor tells the depth, and a second
+    elimination uses that.
     """
     if lengths.whole:
         return _eliminate(lengths, plan, backend, "float64", monitor)
@@ -148,6 +165,7 @@ def _eliminate_exactly(lengths: Lengths, plan: Plan, backend: Backend, monitor: 
     factor = eliminate(grid_unit(-np.minimum(lengths.values, 0).sum(), _GRID_BITS))
     if factor.grid_error <= _GRID_ERROR * lengths.largest:
         return factor
+    # Rounding up has made the depth look smaller, by at most `grid_error`.
     unit = grid_unit(depth_of(factor) + factor.grid_error, _GRID_BITS)
     del factor
     return eliminate(unit)
@@ -156,6 +174,7 @@ def _eliminate_exactly(lengths: Lengths, plan: Plan, backend: Backend, monitor: 
 def _eliminate(
     lengths: Lengths, plan: Plan, backend: Backend, dtype: str, monitor: Monitor
 ) -> Factor:
+    """Eliminate the lengths as they are, and raise at any negative entry on the diagonal."""
     factor = Factor(plan, backend, MIN_PLUS, lengths, dtype, monitor)
     if not lengths.has_negative:
         return factor
@@ -163,17 +182,20 @@ def _eliminate(
     if len(negative) == 0:
         return factor
     del factor
+    # The highest place was eliminated first, before any negative cycle could spoil the entries.
     raise NegativeCycleError(_cycle_through(lengths, plan, negative[-1], backend, monitor))
 
 
 def _cycle_through(
     lengths: Lengths, plan: Plan, place: int, backend: Backend, monitor: Monitor
 ) -> Ints:
-    """The cycle through the first pivot with a negative loop, which is at `place`.
+    """The arcs of a negative cycle through `place`, the first pivot whose diagonal is negative.
 
-    The vertices eliminated before it have no negative cycle, so they have prices, and one search
-    finds it.
+    The cycle's other vertices were all eliminated before the pivot, and have no negative cycle
+    among themselves. So eliminating them alone gives prices under which Dijkstra can search them
+    from the pivot. The best arc back into the pivot closes the cycle.
     """
+    # A vertex's turn is 0 for the pivot, and negative if it was eliminated before the pivot.
     topology, turn = lengths.topology, place - plan.place
     pivot, from_turn, to_turn = indices([plan.vertex[place]]), turn[plan.tail], turn[plan.head]
     earlier = lengths.keeping((from_turn < 0) & (to_turn < 0)).values
@@ -184,6 +206,7 @@ def _cycle_through(
     back = np.flatnonzero(to_turn == 0)
     last = back[np.argmin(tree.dist[topology.tail[back]] + lengths.values[back])]
     cycle = np.append(arcs_down_to(tree.parent_arc, topology.tail, topology.tail[last]), last)
+    # If the exact sum is not negative, the diagonal was so only because huge sums were rounded.
     if math.fsum(lengths.values[cycle]) >= 0:
         raise inexact_error()
     return cycle

@@ -1,9 +1,15 @@
 """The distance of one pair, by climbing from both ends.
 
 Some shortest path goes up the factor from its start, each step to a vertex that is eliminated
-later, and then down to its end. So each end climbs through the fronts above it, with a vector of
-distances over the current front, and the two vectors are compared in the fronts that they share.
-The vectors stay behind as a *trail*, from which `unpacking.py` reads the path.
+later, and then down to its end. So each end *climbs* from its own front to the root, with a vector
+of distances over the current front's rows. The start reads the side UP, and the end reads DOWN to
+find the distances to itself. In the fronts that both pass, the least sum of the two vectors at a
+pivot is the distance.
+
+Once a front is crossed, each pivot in the vector has its shortest path from or to that end among
+those that use only vertices eliminated before it, unless it was pruned as too far to matter. The
+vectors stay behind as a *trail*, from which `unpacking.py` reads the path. `fronts` is the table of
+`backend/witnesses.py`, in which b counts a front's boundary and m all its rows.
 """
 
 from typing import Any
@@ -16,7 +22,8 @@ from ..runtime.compiling import Intrinsic, Ints, Numbers, in_place, inlined, inn
 
 # The entries after a vector that `_lower` may read and write back unchanged.
 PADDING = 8
-# The columns of a trail, which has a row for each front that one end has climbed to.
+# A trail has a row for each front that one end has climbed to: the front, and where its vector
+# starts.
 FRONT, VECTOR = range(2)
 
 
@@ -39,10 +46,12 @@ _lower = Intrinsic(_lower_in_vectors, _lower_in_python)
 
 @inner
 def _cross(front: Any, side: Numbers, vector: Numbers, at: int, bound: float) -> None:
-    """Follow the row of each pivot that is nearer than `bound`.
+    """Lower the front's vector, at `at`, by the row of each pivot that is nearer than `bound`.
 
-    Rows wait until there are four, which then share one pass over the vector. Meanwhile only the
-    next pivot's distance is kept up to date.
+    Pivots go from the last to the first. Their rows wait until there are four, which then share one
+    pass over the vector: r0 to r2 are where the waiting rows start, and x0 to x2 their pivots'
+    distances. Meanwhile they are applied only to the next pivot, whose distance must be final when
+    it is read.
     """
     waiting, r0, r1, r2 = 0, 0, 0, 0
     x0 = x1 = x2 = vector[np.uint64(at)]
@@ -102,16 +111,17 @@ def climb(
     s: int,
     t: int,
 ) -> tuple[float, int, int, int]:
-    """The distance between two places; the step of each trail, and the row, where they meet.
+    """The distance from place s to place t, and where the two climbs meet.
 
-    Of several best meetings, that is the first to be eliminated. With `may_prune`, no length is
-    negative, so a vertex that is no nearer than the best meeting leads nowhere.
+    The meeting is given as the step of each trail and the row in that front. Of several best
+    meetings, it is the first to be eliminated. With `may_prune`, no length is negative, so the row
+    of a pivot that is no nearer than the best path so far can be skipped.
     """
     f, g, up, down = front_of[np.uint32(s)], front_of[np.uint32(t)], 0, 0
     _start(fronts, f, s, vectors[0], trails[0])
     _start(fronts, g, t, vectors[1], trails[1])
     while f != g:
-        # In preorder, the later of two fronts is not above the other.
+        # Fronts are in preorder, so the greater of the two is no ancestor of the other, and climbs.
         end = 0 if f > g else 1
         front, step = fronts[np.uint32(max(f, g))], down if end else up
         if front["parent"] < 0:

@@ -16,7 +16,9 @@ def exactness_limit(lengths: Lengths, factor: Factor) -> float:
     """The distance from which integer answers may be inexact, or inf if none can be."""
     if not lengths.may_lose_exactness or factor.dtype != "float64":
         return np.inf
-    # A sum that was rounded is at least 2^53. Each end of a path takes back at most the depth.
+    # A sum of integers is rounded only from 2^53 on. The parts of a path before and after that sum
+    # can each lower it by at most the depth, the size of the most negative distance. So no answer
+    # below this limit includes a rounded sum.
     limit = float(EXACT_LIMIT) - 2 * (depth_of(factor) if lengths.has_negative else 0)
     if limit <= 0:
         raise inexact_error()

@@ -1,14 +1,16 @@
 """Many pairs at once, by labels.
 
-The vertices above a vertex, from the root down to itself, are its *chain*. The last vertex of a
-path to be eliminated is on the chains of both ends. So give each vertex two *labels*: its distances
-to and from each vertex of its chain, by paths that stay below that vertex. The distance of a pair
-is then one (min,+) dot product over the part that the two chains share.
+A vertex's *chain* lists the pivots of the fronts above it, from the root down, and then those of
+its own front as far as itself. The last vertex of a path to be eliminated is on the chains of both
+ends. So give each vertex two *labels*: its distances to and from each vertex c of its chain, by
+paths whose other vertices are all eliminated before c. The distance of a pair is then the least sum
+of the start's label and the end's, over the part that the two chains share: a (min,+) dot product.
 
-Entry c of all labels together is one lane of a descent, which starts at the c-th vertex of every
+Entry i of all labels together is one lane of a descent, which starts at the i-th vertex of every
 chain. So labels are made a block of lanes at a time, used for every pair, and dropped: memory does
-not grow with the height of the tree. Chains that share much are rare, so later blocks visit fewer
-fronts, and the last few pairs are left to the host, which climbs for each.
+not grow with the height of the tree. Few pairs share a long part of their chains, so later blocks
+serve fewer pairs and visit fewer fronts. The pairs that would need the last blocks are left to the
+host, which climbs for each (`climbing.py`).
 """
 
 import threading
@@ -52,10 +54,13 @@ def _least_depths(plan: Plan) -> Ints:
 def _count_shared(
     front_of: Ints, first_pivot: Ints, depth: Ints, least: Ints, s: Ints, t: Ints, shared: Ints
 ) -> None:
-    """The chains of places s[i] and t[i] share shared[i] vertices.
+    """Set shared[i] to the count of vertices that the chains of places s[i] and t[i] share.
 
-    In preorder, the fronts after one end's and up to the other's all lie below where the chains
-    part, and one of them directly so.
+    A front's `depth` counts the pivots above it. Take the fronts after the lower place's, in
+    preorder, up to and including the higher place's. If the chains part, all of those lie below the
+    last shared front and one is its child, so their least depth is the answer. If not, the answer
+    is the length of the shorter chain. `least` gives the least depth over whole runs of fronts, and
+    the rest are read.
     """
     for i in range(len(s)):
         prefetch(front_of, s[min(i + 8, len(s) - 1)])
@@ -146,7 +151,8 @@ def _by_labels(
     best = backend.upload(np.full(len(shared), np.inf, factor.dtype))
     starts = np.arange(0, shared[0], width)
     counts = np.searchsorted(-shared, -starts).tolist()
-    # A route serves until half of its pairs are done, and longer where the host is the slower part.
+    # A route is costly to make, so blocks share one until the pairs that are left have fallen to a
+    # half, or to an eighth on a device, which would otherwise wait for the host.
     shrinking = 2 if backend.pace is None else 8
     served, routes = [counts[0]], dict[int, tuple[Array, ...]]()
     for count in counts[1:]:
@@ -165,6 +171,8 @@ def _by_labels(
                 routes.clear()
                 routes[listed] = prepare(listed)
             route, depth, height, rows = routes[listed]
+        # The seeds have a row for each position in a chain, so a front's begin at its depth. Lane j
+        # starts at position first + j.
         start = np.full((height, lanes), np.inf, factor.dtype)
         np.fill_diagonal(start[first:], 0)
         seeds = Seeds(backend.upload(start), depth)

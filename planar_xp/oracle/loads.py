@@ -24,7 +24,7 @@ from .demand import demand_rows, with_distinct_columns
 from .exactness import exactness_limit, require_below
 from .rows import by_place
 
-# Beside the state of a block, its flows in float64.
+# A block needs its state, and its flows in float64, which take up to twice as much.
 _STATES_PER_BLOCK = 3
 
 

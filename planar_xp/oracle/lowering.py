@@ -16,7 +16,8 @@ def lower(_: Any, vector: Any, at: Any, count: Any, side: Any, rows: Any, bases:
     """vector[at + j] = min(itself, each bases[r] + side[rows[r] + j]) for j below `count`.
 
     Rows are short, so the compiler's own vector loop would leave most of each to a scalar one.
-    They are met in descending order, which the processor does not foresee, so it is told.
+    A climb reads the rows from the last to the first, which the processor does not foresee, so
+    the memory before them is prefetched.
     """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:

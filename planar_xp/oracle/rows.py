@@ -18,7 +18,7 @@ _ENTRIES_PER_TASK = 1 << 18
 
 
 def by_place(factor: Factor, sources: Ints) -> Ints:
-    """An order in which neighbouring sources share their component and most of their way up."""
+    """An order of the sources in which those of a block share most of the fronts above them."""
     return indices(np.argsort(factor.plan.place[sources], kind="stable"))
 
 

@@ -21,12 +21,17 @@ from .unpacking import ENTRY_FIELDS, find_routes
 
 _SECONDS_PER_BYTE, _SECONDS_PER_ROW, _SECONDS_PER_FRONT = 3e-11, 5e-9, 4e-8
 _SECONDS_PER_TASK = 2e-3
-# Twice the rounding of a float32: that of the terms, and that of their sum.
+# In a factor that was rounded to float32, an entry may differ from the sum of its two parts by this
+# share of them. It allows for the rounding of the parts and of their sum.
 _ROUNDED_SLACK = 2.0**-22
 
 
 class _Chains(NamedTuple):
-    """What lies in and above a front: at most, for scratch, and on average over the vertices."""
+    """The size of a climb, which passes through a front and all above it.
+
+    The `most_` fields are maxima, which size the scratch arrays. The others are means over the
+    vertices, which predict the time.
+    """
 
     most_fronts: int
     most_pivots: int
@@ -122,12 +127,14 @@ class SinglePairs:
         return out
 
     def _finder(self) -> tuple[Callable[..., int], Ints, Ints]:
-        """`find_routes` up to its last three arguments, its `out`, and room for one pair."""
+        """`find_routes` lacking only its last three arguments, its `out`, and room for a pair."""
         try:
             return self._idle_finders.pop()
         except IndexError:
             plan = self._factor.plan
-        # Each trail has at most an entry per pivot, and so has each line of witnesses.
+        # Each of the two trails puts at most one entry per pivot of its chain on the stack.
+        # Splitting an entry again and again adds at most as many, since each witness lies below the
+        # one before.
         stack = np.empty((3 * _chains(plan).most_pivots + 2, ENTRY_FIELDS), np.int64)
         walk, out = np.empty((3, plan.n), np.int32), np.empty(plan.n, np.int64)
         arguments: Any = *self._for_a_climb(), *self._for_unpacking, stack, walk, out

@@ -1,6 +1,10 @@
 """Turning entries of the factor back into arcs.
 
-Each entry is split at its witness, as `backend/witnesses.py` finds it, until only edges are left.
+A climb gives a path as a series of entries of the factor. Each entry is an edge, or else the sum of
+two entries that meet at its *witness*, a vertex eliminated before both its ends
+(`backend/witnesses.py`). Entries wait on a stack, with the next part of the path on top, and are
+split until only edges are left.
+
 Taking the first witness to be eliminated keeps a path simple even where cycles have length 0. If
 the two halves shared a vertex, cutting the cycle out would leave a path as short with an earlier
 witness. Rounding can spoil that argument, so a cycle is also cut out whenever one closes.
@@ -36,7 +40,11 @@ def _retrace(
     stack: Ints,
     size: int,
 ) -> int:
-    """Push the entries by which a trail reached row j of its `step`, from there to its start."""
+    """Push the entries by which a climb reached row j of its `step`, from there back to its start.
+
+    A value either came unchanged from the front before, or from a pivot of this front, which is
+    found by repeating the additions. Returns the new size of the stack.
+    """
     side = known.factor[up & (len(known.factor) - 1)]
     while True:
         f, at = trail[step, FRONT], trail[step, VECTOR]
@@ -59,9 +67,11 @@ def _retrace(
 
 @inner
 def _unpack(known: Witnesses, arc: Ints, stack: Ints, size: int, s: int, walk: Ints) -> int:
-    """Returns the count of arcs, which walk[1] lists. walk[0] lists the places, from s on.
+    """Split the entries on the stack into the arcs of a path from place s. Returns their count.
 
-    walk[2] tells where a place was put. It is never cleared, so each use is checked.
+    walk[0] lists the path's places and walk[1] its arcs. walk[2] has each place's position in
+    walk[0], which shows when a cycle closes. It is never cleared, so a position counts only if
+    walk[0] agrees.
     """
     count, walk[0, 0], walk[2, s] = 0, s, 0
     while size:
@@ -133,7 +143,8 @@ def find_routes(
             size = _retrace(
                 known, in_parent, vectors[end], trails[end], step, row, 1 - end, stack, size
             )
-            # The way down was found from its top, but its top is to be taken first.
+            # The way down was pushed in the order of the path. Reverse it, so that it pops in
+            # order.
             for a in range(size // 2 if end else 0):
                 for c in range(ENTRY_FIELDS):
                     stack[a, c], stack[size - 1 - a, c] = stack[size - 1 - a, c], stack[a, c]

@@ -1,7 +1,9 @@
-"""A factor whose shortest walks are paths.
+"""A factor whose shortest walks are paths, for computing loads.
 
 A walk round a cycle of length 0 ties with the path that leaves it out, and would load the cycle's
-arcs. So those arcs get a tiny length, in a second factor.
+arcs. So those arcs are *lifted* to a tiny positive length, and a second factor is made. Negative
+lengths are first reduced by prices. That keeps the length of every cycle and leaves no arc
+negative, so a cycle of length 0 then consists of arcs of length 0, but for rounding.
 """
 
 import math
@@ -22,8 +24,9 @@ from ..methods.prices import reduced_from
 from ..runtime.compiling import Ints
 from ..runtime.monitor import Monitor
 
-# The length that an arc of a zero cycle is given, as powers of two below a typical length and the
-# least one. It outweighs the rounding of a path of many thousand arcs, and no real length.
+# The tiny length is about 2^-34 of the median length, which outweighs the rounding error of a path
+# of many thousand arcs. Without negative lengths, it is also at most about 2^-24 of the least
+# positive one.
 _BITS_BELOW_TYPICAL, _BITS_BELOW_LEAST = 34, 24
 
 
@@ -43,7 +46,7 @@ def without_zero_cycles(factor: Factor, lengths: Lengths, order: Order) -> tuple
 def _tiny_length(lengths: Lengths, median: float, least_positive: float) -> float:
     tiny = grid_unit(median, _BITS_BELOW_TYPICAL)
     tiny = min(tiny, grid_unit(min(least_positive, math.ldexp(tiny, 60)), _BITS_BELOW_LEAST))
-    # With integers, no path may gain as much as 1.
+    # With integers, the tiny lengths of a whole path must add up to less than 1.
     return min(tiny, grid_unit(1 / lengths.topology.n, 3)) if lengths.whole else tiny
 
 
@@ -106,7 +109,8 @@ def _zeros_on_cycles(factor: Factor, lengths: ResidentLengths) -> Array:
         plan.arc_cache, "ends", lambda: (backend.upload(plan.tail), backend.upload(plan.head))
     )
     kept = (lengths.array == 0) & (tail != head)
-    # On roads they come in opposite pairs, which the edges show unless float32 made more zeros.
+    # A shortcut for roads: if each such arc has an opposite one of length 0, all are on cycles. The
+    # edges show that, except in a float32 oracle, where a small length may have been rounded to 0.
     if factor.answer_dtype == "float64":
         is_two_way = (factor.edges[0, :] == 0) & (factor.edges[-1, :] == 0)
         edge = cell_of_arcs(plan, backend) % factor.edges.shape[1]

@@ -30,7 +30,7 @@ _SEARCHES = ("dijkstra", "fr-dijkstra", "fr-bellman-ford")
 
 
 def _ticks(lengths: Lengths, partition: Partition) -> Ticks:
-    """On a grid that keeps sums within a piece exact in float64, as elimination needs."""
+    """The lengths in ticks so coarse that sums within a piece are exact in float64 too."""
     by_copy = longest_leaving(Lengths(partition.apart, lengths.values))
     within = 2 * float(np.add.reduceat(by_copy, partition.first_copy[:-1]).max())
     unit = max(finest_unit(lengths), grid_unit(within, 53))
@@ -74,7 +74,11 @@ class DenseDistanceGraph:
         return described(self._partition)
 
     def _built(self, lengths: Lengths, monitor: Monitor) -> tuple[DenseGraph, Ticks]:
-        """A cycle that rounding sank may span pieces, so a search can ask for padded lengths."""
+        """The dense graph for these lengths, which is built again only if they have changed.
+
+        A slightly negative cycle may span several pieces, and then shows only in a search. So
+        `Lengths.forgiving` can ask for padded lengths after the construction too.
+        """
 
         latest = self._latest
         if latest is None or latest[0] is not lengths:

@@ -47,7 +47,7 @@ def _round_an_apex(topology: Topology, sources: Ints) -> tuple[Topology, Piece]:
 
 
 class Face:
-    """There must be at least one source.
+    """A graph prepared for MSSP from some sources, of which there must be at least one.
 
     Attributes
     ----------

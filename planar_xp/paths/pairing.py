@@ -33,14 +33,19 @@ from ..runtime.threads import run_tasks, thread_count
 from ..search.nearby import SCANS_PER_SLICE, Batch, Nearby
 from ..search.tree import reachable_part
 
-# The ways add in different orders. With this share of slack, they agree on a pair at the limit.
+# Searches and sweeps add in different orders, so a distance at the limit could round to either
+# side. The limit is raised by this share of itself, its slack, so that both count such a pair.
 _AT_THE_LIMIT = 2.0**-40
 _SAMPLED_SEARCHES = 8
 _SECONDS_PER_SHIFT = 1e-9
 
 
 class Ends(NamedTuple):
-    """Distinct `vertices`, ascending, and which one each given vertex is, if that differs."""
+    """The sources or the targets, as distinct `vertices` in ascending order.
+
+    `given` has the position there of each vertex that the caller gave, or is None if that is its
+    own.
+    """
 
     vertices: Ints
     given: Ints | None
@@ -62,7 +67,10 @@ def _ends(name: str, values: Any, n: int) -> Ends:
 
 
 class Way(NamedTuple):
-    """`reach` is the predicted count of vertices that one search settles."""
+    """How to find the pairs: by sweeps of `factor`, or by searches if that is None.
+
+    `reach` is the predicted count of vertices that one search settles.
+    """
 
     seconds: float
     backwards: bool
@@ -115,7 +123,7 @@ class Pairing:
         return Nearby(*priced(), self.limit, ends, 0 if backwards else k)
 
     def _reach(self, backwards: bool, k: int) -> float:
-        """From a sample of the searches, if that is cheap beside doing them all."""
+        """How many vertices a search settles: the mean of a sample if that pays, or else n."""
         starts = self.starts_and_ends(backwards)[0]
         stops_early = self.given_limit < np.inf or (k and not backwards)
         if not stops_early or len(starts) < 4 * _SAMPLED_SEARCHES:

@@ -110,7 +110,7 @@ def _weights_by_vertex(weights: ArrayLike | None, targets: Ends) -> tuple[Floats
 
 
 def _up_to(function: Function, limit: float, xp: Any, dist: Array) -> Array:
-    """What the slack lets in must not reach a function that is undefined beyond the limit."""
+    """Cap the distances first: the slack lets in some beyond the limit, where a decay may fail."""
     return function(xp.minimum(dist, xp.full_like(dist[:1], limit)))
 
 

@@ -18,7 +18,7 @@ from ..runtime.monitor import Progress
 from ..search.nearby import Batch
 from .pairing import Pairing, Way
 
-# Of a start, an end and a distance. Joining the parts needs as much again as they have.
+# A pair is a start, an end and a distance. Joining the parts needs as much again as they have.
 _BYTES_PER_PAIR = 16
 _FIRST_ROOM = 1 << 16
 

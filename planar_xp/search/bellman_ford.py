@@ -1,7 +1,9 @@
 """Bellman-Ford with Tarjan's subtree disassembly.
 
-When a vertex improves, its descendants leave the tree and are not scanned until they improve
-too. An arc that would make a vertex its own descendant closes a negative cycle.
+When a vertex improves, the distances of its descendants are out of date, so they leave the tree and
+are not scanned until they improve too. The invariant is that a vertex in the tree has its parent's
+distance plus the arc between them. An arc that would make a vertex its own descendant thus closes a
+negative cycle. Sums are rounded up, so rounding never invents one (`graph/lengths.py`).
 """
 
 import math
@@ -54,7 +56,7 @@ def _detach_subtree(node: Ints, v: np.uint32, u: np.uint32) -> bool:
 
 @inlined
 def _attach(node: Ints, v: np.uint32, u: np.uint32) -> None:
-    """Below u, which is being scanned, and marked as queued."""
+    """Make v a child of u, which is being scanned, and mark v as queued."""
     after = np.uint32(node[u, _NEXT])
     node[v, _NEXT], node[v, _PREVIOUS] = after, u
     node[v, _STATE] = node[u, _STATE] + _LEVEL + _QUEUED
@@ -96,7 +98,8 @@ def _scan(adjacency: Adjacency, length: Floats, labels: _Labels, until: int) -> 
             if here + length[i] > dist[v] or length[i] == np.inf:
                 continue
             label, attached = sum_rounded_up(here, length[i]), node[v, _STATE] >= _LEVEL
-            # Rounding can swallow an ancestor's gain, so a detached vertex accepts a tie.
+            # An ancestor's gain may be lost to rounding on the way here. A detached vertex
+            # therefore accepts a tie, or it would never return to the tree.
             if label > dist[v] or (label == dist[v] and attached):
                 continue
             if attached and _detach_subtree(node, v, u):

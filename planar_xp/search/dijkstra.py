@@ -1,4 +1,10 @@
-"""The project's one Dijkstra."""
+"""The project's one Dijkstra.
+
+A vertex's *label* is its distance so far. Negative lengths are allowed if the caller gives feasible
+*prices*: length + price[tail] - price[head] must never be negative. The heap is then ordered by
+label less price, while the labels stay sums of the lengths themselves, which the prices cannot
+round.
+"""
 
 from typing import NamedTuple
 

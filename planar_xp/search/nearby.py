@@ -1,8 +1,12 @@
 """Searches that stop at a limit, and cost only what they reach.
 
 Their arrays over all vertices stay with the topology, and each search wipes just the entries that
-it wrote. With negative lengths the heap's keys are labels less `onward_prices`: the least distance
-that a path can still lead to. So once the least key is beyond the limit, all that remains is too.
+it wrote.
+
+With negative lengths, a path may pass the limit and come back within it. `onward_prices` tells for
+each vertex how far below 0 a path from it can go. The heap's key is the distance so far less that
+price, which is the least distance that the path can still lead to. So once the least key is beyond
+the limit, all that remains is too.
 """
 
 from collections.abc import Iterator
@@ -22,7 +26,7 @@ from .dijkstra import Frontier, enqueue, settle_inline
 from .heap import new_heap, pop, push
 
 SCANS_PER_SLICE = 1 << 17
-# Keys are rounded, so a search with prices goes on for this share of their size.
+# Keys are rounded, so a search with prices goes past the limit by this share of their size.
 _OVERSHOOT = 2.0**-36
 
 
@@ -166,7 +170,7 @@ class Nearby:
 
     @contextmanager
     def _memory(self) -> Iterator[tuple[Frontier, Ints]]:
-        """It must be handed back wiped. After an error it is dropped."""
+        """Lend a search its arrays, which it must wipe. After an error they are dropped."""
         topology = self._lengths.topology
         idle: list[tuple[Frontier, Ints]] = topology.cached("idle searches", list)
         try:

@@ -88,7 +88,7 @@ def slack_of(topology: Topology, values: Floats, dist: Floats) -> Floats:
 
 
 def rounding_allowed(lengths: Lengths, dist: Floats) -> float:
-    """The most that rounding, and lengthening cycles that it sank, may have moved a slack by."""
+    """The most that rounding, and the padding of `Lengths.forgiving`, may have moved a slack by."""
     if lengths.whole and not lengths.may_lose_exactness:
         return 0.0
     scale = max(lengths.largest, float(np.abs(dist[dist < np.inf]).max(initial=0)))

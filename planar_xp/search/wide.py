@@ -1,5 +1,7 @@
 """128-bit lengths for compiled code: artificial darts, then ticks, then hops, in one integer.
 
+A dart is an edge in one direction, and is *artificial* if it has no open arc. The three counts lie
+from the high bits to the low, so one addition adds them all, and one comparison takes them in turn.
 A path with fewer artificial darts is shorter whatever its ticks, so they change no distance.
 Counting hops makes every cycle positive. NumPy has no such type: the values travel in complex128
 arrays, which `widened` lets compiled code read.
@@ -51,7 +53,7 @@ def lesser(a: Wide, b: Wide) -> Wide:
 
 @inlined
 def dart_length(ticks: int) -> Wide:
-    """Of a dart with this many ticks, which is not negative, or ABSENT."""
+    """The wide length of one dart. `ticks` is not negative, and is ABSENT if it is artificial."""
     own = _shifted_up(1, _REAL_BITS) if ticks == ABSENT else _shifted_up(ticks, _HOP_BITS)
     return own + _shifted_up(1, 0)
 

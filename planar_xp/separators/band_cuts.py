@@ -1,8 +1,13 @@
 """The smallest set of vertices in a wide band that separates what lies before it from what follows.
 
-That is a maximum flow in which a vertex carries one path. Searches go depth first, and first try
-the neighbour that is furthest across the band. All searches of a phase share their marks, so a
-phase takes linear time and finds many paths. The last phase finds none, and its marks are the cut.
+By Menger's theorem, it is as large as the most paths that can cross the band from the near side to
+the far side without sharing a vertex. Those are found as a maximum flow, in which each vertex is an
+entry and an exit with room for one path between them. Searches go depth first, and first try the
+neighbour that is furthest across the band, which has the greatest KEY.
+
+A *phase* searches once from each vertex next to the near side. Its searches share their marks, so
+it takes linear time and finds many paths. The last phase finds none, and the cut is the vertices
+whose entry it reached but not their exit.
 """
 
 import numpy as np
@@ -17,7 +22,7 @@ SIDE, KEY, _FLOW_FROM, _CURSOR, _ENTERED, _PASSED, _CAME_FROM = range(7)
 COLUMNS = 8
 NEAR, FAR, SEPARATOR, BAND = range(4)
 _NONE, _SOURCE, _NEVER = -1, -2, 2**31 - 1
-# More would be quadratic on some graphs.
+# The cut is given up after so many phases. Without a bound, some graphs would take quadratic time.
 MOST_PHASES = 40
 _WINDOW = 16
 
@@ -48,6 +53,7 @@ def _onward(graph: Neighbours, state: Ints, v: int, phase: int) -> int:
 
 @inner
 def _augment(graph: Neighbours, state: Ints, start: int, phase: int) -> bool:
+    """Search for one more path from `start` to the far side, and add it to the flow if found."""
     node = 2 * start
     state[start, _ENTERED], state[start, _CAME_FROM] = phase, _SOURCE
     while node != _SOURCE:

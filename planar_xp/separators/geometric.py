@@ -1,4 +1,11 @@
-"""Nested dissection by straight cuts through a drawing, each improved by a minimum cut."""
+"""Nested dissection by straight cuts through a drawing, each improved by a minimum cut.
+
+A *region*, a part that is still to be cut, is a range of `order`. Lines in four directions are
+tried on it, by counting its vertices into bins along each axis. `vertex_cuts.py` turns the best
+line into a separator, and the range is rearranged as one side, the other side, and the separator.
+So once all regions are small *leaves*, which `leaves.py` orders, `order` is the order of
+elimination.
+"""
 
 import math
 from functools import partial
@@ -22,7 +29,7 @@ _BAND_WIDTH = 3
 
 @in_place
 def _project(graph: Neighbours, points: Floats, keys: Numbers) -> None:
-    """Each vertex's place on four axes, and then the furthest place of its neighbours."""
+    """Fill `keys`: a vertex's position on four axes, then the greatest of it and its neighbours."""
     for v in range(len(keys)):
         x, y = points[v, 0], points[v, 1]
         keys[v, 0], keys[v, 1], keys[v, 2], keys[v, 3] = x + y, x - y, x, y
@@ -59,6 +66,9 @@ def _best_line(keys: Numbers, vertices: Ints, scale: Floats, counts: Ints) -> tu
             counts[axis, _bin(keys[v, _AXES + axis], scale, axis), 1] += 1
     best, best_axis, best_bin = np.inf, 0, -1
     for axis in range(_AXES):
+        # `near` counts the vertices before the line, and `clear` those of them with no neighbour
+        # beyond it. The difference estimates the separator, which is weighed against the smaller
+        # side.
         near = clear = 0
         for k in range(bins - 1):
             near, clear = near + counts[axis, k, 0], clear + counts[axis, k, 1]
@@ -83,6 +93,7 @@ def _gather_side(work: Cutting, low: int, high: int, side: int) -> int:
 def _bisect(
     work: Cutting, keys: Numbers, low: int, high: int, scale: Floats, counts: Ints
 ) -> tuple[int, int]:
+    """Cut order[low:high]. Returns where the second side starts, and where the separator does."""
     vertices, near, end = work.order[low:high], 0, low
     axis, last = _best_line(keys, vertices, scale, counts)
     for i, v in enumerate(vertices):
@@ -113,9 +124,10 @@ def _dissect(
     leaf: int,
     leaf_size: Ints,
 ) -> float:
-    """Cut the `size` regions on `stack` down to leaves; or else the top one once, in its place.
+    """With `whole`, cut the `size` regions on `stack` down to leaves. Else cut the top one once.
 
-    Returns the work of closing the separators.
+    Its two sides then replace it on the stack. Returns the sum of the cubes of the separators'
+    sizes.
     """
     cubes = 0.0
     while size:

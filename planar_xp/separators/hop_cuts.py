@@ -1,8 +1,11 @@
 """A balanced separator of a connected region, from the hops to four of its far-apart vertices.
 
-Along an edge, the hops to a landmark change by at most one, and the difference between the hops to
-two landmarks by at most two. So one or two consecutive values of such a key are a separator, and a
-histogram finds the best. A minimum cut in a wide band round it then looks for a bottleneck nearby.
+Those four are the *landmarks*. A *key* gives each vertex a number: its hops to one landmark, or the
+difference between its hops to two. Along an edge, the first kind changes by at most one, and the
+second by at most two. So the vertices with one value, or with two consecutive values, separate the
+*near* side, with smaller keys, from the *far* side. Such a set is a *level*, and a histogram of the
+key finds the best. A minimum cut in the *band*, a wide range of values round that level, then looks
+for a bottleneck nearby.
 """
 
 import math
@@ -43,10 +46,12 @@ class Regions(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """The first band has `reach` of its region on either hand, and later ones are wider.
+    """How hard to look for a good cut.
 
-    While the best cut has over `enough` times √size vertices, up to `trials` keys are tried.
-    `densest` bounds the vertices of a component, over its mean degree times its diameter squared.
+    The first band takes in the share `reach` of its region on each side of the level, and later
+    ones are wider. While the best cut has over `enough` times √size vertices, up to `trials` keys
+    are tried. Hops are not trusted in a large component that has more than `densest` × mean degree
+    × diameter² vertices.
     """
 
     reach: float
@@ -78,7 +83,7 @@ def histograms(size: int) -> Histograms:
 
 @inlined
 def _cost(near: int, cut: int, size: int, largest_side: float) -> float:
-    """For an even split, this is the size of the cut."""
+    """The size of the cut, times a penalty for uneven sides. It is inf if a side is too large."""
     far = size - near - cut
     if max(near, far) > largest_side * size or cut == 0:
         return np.inf
@@ -115,7 +120,10 @@ def _count_keys(hops: Ints, vertices: Ints, counts: Histograms) -> None:
 
 @inner
 def _find_levels(counts: Histograms, size: int) -> None:
-    """Every key has a level of finite cost: the one with its median."""
+    """Turn the counts into running totals, and find each key's cheapest level.
+
+    Every key has a level of finite cost: the one with its median.
+    """
     below = counts.below
     for key in range(KEYS):
         zero, counts.cost[key] = counts.zero[key], np.inf
@@ -177,7 +185,11 @@ def _improve(
 def choose_sides(
     work: Regions, low: int, high: int, effort: Effort, counts: Histograms, improve: bool
 ) -> bool:
-    """Fill `side`. Says whether a long level was left as it stood, which is typical of lattices."""
+    """Fill `side` with the best split found. Without `improve`, the first key gets no minimum cut.
+
+    Returns whether the result is a large level that no minimum cut improved, as is typical of
+    lattices.
+    """
     vertices, side, size = work.order[low:high], work.side[low:high], high - low
     _count_keys(work.hops, vertices, counts)
     _find_levels(counts, size)

@@ -1,9 +1,12 @@
 """Nested dissection of a graph without a drawing.
 
-Each region picks two landmarks of its own at opposite ends, by breadth-first search, and keeps the
-two of the region that it was cut from. `hop_cuts` makes a separator from the hops to those four.
-No side has more than a fixed share of its region, so O(log n) separators lie above any vertex.
-Small regions are left to minimum degree.
+A *region*, a part that is still to be cut, is a range of `order`. Cutting it rearranges the range
+as one side, the other side, and the separator, so `order` ends as the order of elimination.
+
+Each region picks two *landmarks*, vertices at opposite ends of it, by breadth-first search, and
+keeps the two of the region that it was cut from. `hop_cuts` makes a separator from the hops to
+those four. No side has more than a fixed share of its region, so O(log n) separators lie above any
+vertex. Small regions, the *leaves*, are ordered by minimum degree.
 """
 
 from functools import partial
@@ -43,6 +46,10 @@ def _search(work: Regions, hops: Ints, start: int, low: int) -> int:
 
 @inner
 def _measure(work: Regions, landmark: int, start: int, low: int, high: int) -> int:
+    """Count the hops from `start` within order[low:high], as `_search` does.
+
+    Only the region is marked unseen, so the search stops at the separators round it.
+    """
     hops = work.hops[landmark]
     for v in work.order[low:high]:
         hops[v] = _UNSEEN
@@ -63,7 +70,11 @@ def _remotest(work: Regions, low: int, high: int, one: int, other: int) -> int:
 
 @inlined
 def _push(stack: Ints, size: int, low: int, high: int, depth: int, due: int) -> int:
-    """`depth` counts pairs of landmarks so far. Minimum cuts are tried from depth `due` on."""
+    """Put the region order[low:high] on the stack, and return the new size.
+
+    `depth` counts the pairs of landmarks chosen so far. While it is below `due`, the best level is
+    not improved by a minimum cut.
+    """
     stack[size, 0], stack[size, 1], stack[size, 2], stack[size, 3] = low, high, depth, due
     return size + 1
 
@@ -137,12 +148,14 @@ def _dissect(
             if high > low:
                 work.leaf_size[low] = high - low
             continue
+        # The two pairs of rows of `hops` take turns, so the parent's landmarks stay in the other.
         own = 2 * (depth & 1)
         end = _measure(work, own, _remotest(work, low, high, 2 - own, 3 - own), low, high)
         if end < high:
             size = _split_components(work, work.hops[own], end, stack, size)
             continue
         _measure(work, own + 1, _remotest(work, low, high, own, own), low, high)
+        # A whole component has no parent, so it goes round again for its second pair.
         if depth == 0:
             if _has_shortcuts(work, effort, low, high):
                 return 0, np.inf

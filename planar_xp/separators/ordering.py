@@ -1,10 +1,14 @@
 """The elimination order of a topology.
 
+Nested dissection cuts a graph by a small set of vertices, a *separator*, orders each side in the
+same way, and puts the separator last. Eliminating one side then never joins it to the other, so the
+fill stays small. Any order gives right answers; this file only chooses how to find a good one.
+
 A raster with hardly any missing cells has a fixed order. Other rasters, and flat meshes with
-coordinates, are dissected by straight cuts, if a sample favours those.
-Any other graph is first thinned of its vertices of low degree, and its core is dissected by cuts
-that follow hop counts. Both ways are many times quicker than METIS, which is left with the small
-graphs and with the cores in which hop counts show no good cuts.
+coordinates, are dissected by straight cuts, if a sample favours those. Any other graph is first
+*thinned* of its vertices of low degree, and the *core* that is left is dissected by cuts that
+follow hop counts. Both ways are many times quicker than METIS, which is left with the small graphs
+and with the cores in which hop counts show no good cuts.
 """
 
 import math
@@ -28,8 +32,10 @@ from .thinning import thinned
 SMALLEST_THINNED = 600
 # Below this many, trying a drawing on a sample takes about as long as it saves.
 SMALLEST_DRAWN = 10_000
-# The cubes of the separators' sizes may add up to this times n^1.5. On a grid they come to 1.6.
+# Eliminating a separator costs about the cube of its size. An order is given up if those cubes add
+# up to more than this times n^1.5. On a grid they come to 1.6.
 MOST_WORK = 100
+# Straight cuts are taken if their fill on the sample is at most this times the other order's.
 _FILL_ALLOWED = 1.1
 # On small parts a better order takes longer than the elimination that it would shorten.
 _FILL_ALLOWED_IN_PARTS = 1.5
@@ -59,7 +65,10 @@ def _undrawn_order(graph: Neighbours, rescue: Callable[[], Ints | None] = lambda
 
 
 def _sample(graph: Neighbours, parts: Ints) -> tuple[Ints, Neighbours, Ints]:
-    """A ball round a vertex of typical degree, or else some small parts; its graph; its parts."""
+    """A small part of the graph to try orders on: its vertices, its graph, and its own `parts`.
+
+    It is a ball round one vertex, or a stretch of consecutive parts if that ball is too small.
+    """
     n, degree = len(graph.first) - 1, np.diff(graph.first)
     centre = np.searchsorted(graph.first, len(graph.vertex) // 2, side="right") - 1
     wanted = max(SMALLEST_DRAWN // 4, n // 64)
@@ -77,7 +86,7 @@ def _sample(graph: Neighbours, parts: Ints) -> tuple[Ints, Neighbours, Ints]:
 
 
 def _drawn_order(graph: Neighbours, coords: Floats, fill: Fill, parts: Ints) -> Ints | None:
-    """By straight cuts, unless those are poor on a sample or turn out so."""
+    """The order by straight cuts, or None if they are poor on a sample or on the whole graph."""
     ball, sample, own = _sample(graph, parts)
     if len(ball) < SMALLEST_DRAWN // 8:
         return None
@@ -90,7 +99,10 @@ def _drawn_order(graph: Neighbours, coords: Floats, fill: Fill, parts: Ints) -> 
 
 
 def _with_hubs_last(topology: Topology, order_of: Callable[[Neighbours], Ints]) -> Ints:
-    """Hubs belong in the top separator anyway, and they slow the search for the others."""
+    """Order the graph without its *hubs*, the vertices of very high degree, and put those last.
+
+    They belong in the top separator anyway, and they slow the search for the others.
+    """
     hub = np.diff(topology.neighbours.first) > 10 * math.sqrt(topology.n)
     if not hub.any():
         return order_of(topology.neighbours)

@@ -1,4 +1,10 @@
-"""Turning a split of some vertices into a small separator, by a minimum cut in a band round it."""
+"""Turning a split of some vertices into a small separator, by a minimum cut in a band round it.
+
+The *band* starts as the ends of the edges between the sides 0 and 1, and grows breadth first. What
+is left of side 0 is the source, and of side 1 the sink. Paths that share no vertex are sent from
+one to the other until no more fit. The vertices that the failed searches could enter but not pass
+are then a smallest separator within the band.
+"""
 
 from typing import NamedTuple
 
@@ -110,6 +116,7 @@ def separate(work: Cutting, low: int, end: int, most: int) -> None:
     The band may grow to `most` vertices, which must be fewer than either side has.
     """
     state = work.state
+    # With no room for a band, the ends on side 0 of the cut edges are the separator.
     if end - low > most:
         for v in work.band[low:end]:
             state[v, SIDE], state[v, _BAND] = state[v, SIDE] or SEPARATOR, _OUTSIDE
