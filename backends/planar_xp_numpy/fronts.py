@@ -5,8 +5,8 @@ pivot k adds (k, i) ⊗ (k, j) to each entry (i, j) of the rows before k, with (
 other side. Over (min,+), to add is to take the minimum, and ⊗ is +. The steps are:
 
     ASSEMBLE  Put the pivots' rows together in the scratch `work`, from edges and children.
-    FINISH    Take the last few pivots left, a *panel*, eliminate them from each other's rows, and
-              copy those rows into the factor.
+    FINISH    Take a *panel*, the few unfinished pivots with the highest rows. Eliminate them from
+              each other's rows, and copy those rows into the factor.
     PASS_ON   Add the ways through that panel to the other pivots' rows. Then finish the next panel.
     UPDATE    Compute the boundary's rows from all the pivots, and add the children's share.
 
@@ -95,7 +95,7 @@ class _Front(NamedTuple):
 
 
 def update_vectors(rows: Ints, lanes: int) -> Ints:
-    """The vectors that so many rows of an update take."""
+    """The vectors that so many rows of an update take, with `lanes` entries in each vector."""
     whole = rows // lanes
     return (lanes * whole // 2 + rows - whole * lanes) * (whole + 1)
 

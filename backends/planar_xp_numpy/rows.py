@@ -74,7 +74,7 @@ def times(_: Any, ring: Any, a: Any, b: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def is_tropical(_: Any, ring: Any) -> Any:
-    """A constant, so that what only (+,×) needs is compiled away."""
+    """Whether the semiring is (min,+). A constant, so what only (+,×) needs is compiled away."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return ir.IntType(1)(Vectors(builder, ring).tropical)

@@ -7,6 +7,8 @@ front, with j < k for a pivot k:
     rise      children first, last pivot first:  state[j] ⊕= side[k, j] ⊗ state[k]
     descend   parents first, first pivot first:  state[k] = seed[k] ⊕ each side[k, j] ⊗ state[j]
 
+`side` is the factor's side UP in the rise and DOWN in the descent. A backward sweep swaps them.
+
 In these orders, every row is complete before another is computed from it. Over (min,+), ⊕ is the
 minimum and ⊗ is +. Entries of the factor are called `weights` here.
 

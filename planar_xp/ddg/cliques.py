@@ -2,10 +2,9 @@
 
 A clique is a matrix of distances between boundary vertices of one region (`regions.py`). With rows
 and columns both in their order round a face, it obeys the Monge inequality the wrong way round. So
-it is stored column by column, last column first. That makes a clique between two runs of a face
-Monge as a whole. A circular one, from all of a hole to itself, is Monge only on each side of its
-anti-diagonal, where a vertex meets itself. It is searched as two `triangles`, or `halved` into
-rectangles.
+its columns are reversed. That makes a clique between two runs of a face Monge as a whole. A
+circular one, from all of a hole to itself, is Monge only on each side of its anti-diagonal, where a
+vertex meets itself. It is searched as two `triangles`, or `halved` into rectangles.
 
 If any pair has no path, `gap` marks the missing entries as `monge/gaps.py` explains. Otherwise it
 is empty.
@@ -30,6 +29,12 @@ class Cliques:
 
     Attributes
     ----------
+    n
+        The number of vertices of the dense distance graph.
+    value, gap
+        The entries of all cliques, each stored column by column, and their gaps if any is missing.
+    circular
+        By clique: whether it leads from all of a hole to itself.
     whole
         A block per clique. FIRST_ROW and FIRST_COLUMN index the rows and columns of all cliques.
     row_vertex, column_vertex, row_local, column_local, row_region
@@ -71,6 +76,8 @@ class Cliques:
         lower[:, START] += last + last * upper[:, COLUMN_STRIDE]
         lower[:, START + 1 : COLUMN_STRIDE + 1] *= -1
         lower[:, FIRST_ROW] += last
+        # Both triangles find a minimum for each column. So the lower ones get a second set of
+        # column numbers, after those of all cliques.
         lower[:, FIRST_COLUMN] += last + len(self.column_vertex)
         return np.concatenate([upper, lower])
 

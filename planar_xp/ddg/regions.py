@@ -6,9 +6,9 @@ length, length + price[tail] - price[head]. Dijkstra and multiple-source shortes
 under those prices, and the distances that a region hands out are true lengths again.
 
 The *ports* are the boundary vertices that the caller asks about, and a *clique* is a matrix of
-distances between them. Searches need those matrices to be Monge. That holds for vertices in their
-order round one face, because paths between interleaved pairs must cross. So each hole gets a clique
-of its own, from one run of MSSP.
+distances between them. Searches need those matrices to be Monge. For vertices in their order round
+one face, they are so once their columns are reversed, which `cliques.py` does. That is because
+paths between interleaved pairs must cross. So each hole gets its own clique, from one run of MSSP.
 
 Ports on two different holes share no face. The region is therefore cut open along a path from one
 hole to the other, which joins them into one face, but loses the paths that cross the cut. Two such
@@ -170,7 +170,10 @@ class Region:
     def across_holes(
         self, start: int, end: int, is_port: Bools, monitor: Monitor
     ) -> Iterator[Clique]:
-        """Two Monge cliques whose minimum is the distance from hole `start` to hole `end`.
+        """Two cliques from hole `start` to hole `end`, each Monge once its columns are reversed.
+
+        A pair's distance is its least entry in either. The two do not line up entry by entry: each
+        lists the ports from its own cut on, and has a port at an end of that cut twice.
 
         Take a shortest-path tree from a vertex of the first hole, and its leftmost and rightmost
         paths to the second. Any two vertices of those holes have a shortest path that avoids
@@ -197,7 +200,9 @@ class Region:
         """Cliques that together hold the distances between all `ports`, which are listed by hole.
 
         There is one for each hole, and up to two for each ordered pair of holes. `known` is the
-        matrix of all those distances, if it has been computed.
+        matrix of all those distances, if it has been computed. It gives the clique of each hole,
+        and those to and from a hole with one port. Other pairs of holes are still cut open. It is
+        required to join a port inside the piece (see `face_of`) to others: that has no hole to cut.
         """
         first, is_port = offsets([len(hole) for hole in ports]), np.zeros(self.rotation.n, bool)
         part = [slice(first[h], first[h + 1]) for h in range(len(ports))]
@@ -223,6 +228,9 @@ def _cuts(rotation: Rotation, ticks: Ints, near: Ints, far: Ints) -> Iterator[tu
     """The rotation cut open along the leftmost and then the rightmost tree path between two holes.
 
     With each comes the dart of the joined face at which the way round `near` starts.
+
+    The tree uses artificial darts where it must, so there is a cut even if no real path joins the
+    holes. The distances between them then come out as ABSENT.
     """
     corner, (_, tail, after) = int(near[-1]), rotation
     parent, _ = leftmost_tree(rotation, wide_lengths(ticks), corner)

@@ -57,8 +57,8 @@ def _find_parents(graph: Neighbours, order: Ints, rank: Ints, parent: Ints, top:
 
 
 @in_place
-def _postorder(parent: Ints, size: Ints, place: Ints) -> None:
-    """Fill `place` with each vertex's new rank, in a postorder of the tree.
+def _postorder(parent: Ints, size: Ints, new_rank: Ints) -> None:
+    """Fill `new_rank` with each vertex's new rank, in a postorder of the tree.
 
     `size` starts as ones and is summed over subtrees. Once a vertex has its rank, its `size` is
     reused for the end of the range that is still free for its children.
@@ -69,11 +69,11 @@ def _postorder(parent: Ints, size: Ints, place: Ints) -> None:
     end = len(parent)
     for k in range(len(parent) - 1, -1, -1):
         if parent[k] < 0:
-            place[k], end = end - 1, end - size[k]
+            new_rank[k], end = end - 1, end - size[k]
         else:
-            place[k] = size[parent[k]] - 1
+            new_rank[k] = size[parent[k]] - 1
             size[parent[k]] -= size[k]
-        size[k] = place[k]
+        size[k] = new_rank[k]
 
 
 @in_place

@@ -35,9 +35,9 @@ def _list_edges(
     """Merge the arcs between each two places into an edge. Returns the count of parallel arcs.
 
     `tail` and `head` are places, and `arcs` are sorted by the higher of the two. first[v] gets the
-    start of v's edges, and upper[e] the lower place of edge e. The rest of `first` is scratch,
-    which remembers the latest edge to each lower place. A parallel arc is noted as (arc, 2 × edge +
-    side).
+    start of v's edges. upper[e] gets the lower place of edge e, which is the end nearer the root.
+    The rest of `first` is scratch, which remembers the latest edge to each lower place. A parallel
+    arc is noted as (arc, 2 × edge + side).
     """
     n, count, parallel = len(first_arc) - 1, 0, 0
     latest = first[n + 1 :]

@@ -5,8 +5,9 @@ are its *holes*, the outside included, and the vertices on them are its *rim*. A
 leave the piece only there. Two steps give every piece the same plain shape.
 
 *Slicing*: where the piece's triangles round a vertex form several fans, with a hole between each
-two, every fan gets its own copy of the vertex. Each hole is then a simple cycle, and no two holes
-share a vertex. Copies have the same entry in `Piece.vertex`, by which callers join them again.
+two, every fan gets its own copy of the vertex. Uncovered areas that touched at the vertex thereby
+become one hole. Each hole is then a simple cycle, and no two holes share a vertex. Copies have the
+same entry in `Piece.vertex`, by which callers join them again.
 
 *Sealing*: each hole gets an extra vertex, its *hub*, with an edge to each vertex of the hole. The
 triangles that this makes are the *seals*. No arc of the graph lies on a hub's edges, so they change
@@ -38,7 +39,8 @@ class Piece(NamedTuple):
     tail, twin
         By dart: the vertex that it leaves, and its reverse.
     vertex
-        By vertex: its number in the whole triangulation, or -1 for a hub.
+        By vertex: its number in the whole triangulation, or -1 for a hub. `sealed()` starts a new
+        numbering, hubs included, which the pieces split from its result use instead.
     dart
         By dart: its number in the `Rotation` of the triangulated graph, or -1 on an edge of a hub.
         An edge on a hole keeps both its darts, so the pieces on its two sides both have it.
@@ -68,7 +70,7 @@ class Piece(NamedTuple):
         return self.tail[3 * self.hole_start[0] :: 3]
 
     def sealed(self) -> "Piece":
-        """This piece as a graph without holes: hubs and seals count as its own vertices and faces.
+        """This piece with its holes forgotten. Nothing is added: hubs and seals count as its own.
 
         Pieces that are split from the result name their vertices by its numbers. `dart` still
         refers to the original graph, so lengths can be looked up at any depth.
@@ -118,18 +120,18 @@ def _flood(twin: Ints, side: Numbers, order: Ints, place: Ints, ends: Ints, rims
     for seed in range(len(place)):
         if place[seed] >= 0:
             continue
-        front, rim = end, 0
+        front, rim_edges = end, 0
         place[seed], order[end], end = end, seed, end + 1
         while front < end:
             prefetch(twin, 3 * order[min(front + 8, end - 1)])
             for d in range(3 * order[front], 3 * order[front] + 3):
                 f = face_of(twin[d])
                 if f >= len(place) or side[f] != side[seed]:
-                    rim += 1
+                    rim_edges += 1
                 elif place[f] < 0:
                     place[f], order[end], end = end, f, end + 1
             front += 1
-        ends[parts], rims[parts], parts = end, rim, parts + 1
+        ends[parts], rims[parts], parts = end, rim_edges, parts + 1
     return parts
 
 
@@ -201,10 +203,12 @@ def _name_vertices(old: Piece, faces: Ints, new: Piece, name: Ints) -> None:
             count += 1
 
 
-def _slice_out(old: Piece, faces: Ints, place: Ints, first: int, rim: int, name: Ints) -> Piece:
-    total = len(faces) + rim
+def _slice_out(
+    old: Piece, faces: Ints, place: Ints, first: int, rim_edges: int, name: Ints
+) -> Piece:
+    total = len(faces) + rim_edges
     twin, vertex = np.empty(3 * total, np.int32), filled(total // 2 + 2)
-    new = Piece(filled(3 * total), twin, vertex, filled(3 * total), filled(rim + 1))
+    new = Piece(filled(3 * total), twin, vertex, filled(3 * total), filled(rim_edges + 1))
     holes = _glue(old, faces, place, first, new)
     _name_vertices(old, faces, new, name)
     return new._replace(hole_start=new.hole_start[: holes + 1])

@@ -2,7 +2,8 @@
 
 A cycle such as 0.1 + 0.7 - 0.8 is meant to have length 0, but in floats it is slightly negative. So
 a cycle counts as negative only if its length is below -tolerance times the sum of its absolute
-lengths. If all lengths are integers (*whole*), there is no tolerance: answers are exact or refused.
+lengths. The tolerance is 2^-40, or 2^-22 for lengths that came in as float32 or a narrower float.
+If all lengths are integers (*whole*), there is no tolerance: answers are exact or refused.
 
 The algorithms themselves take any cycle below 0 as negative. The rule is kept in two steps:
 
@@ -147,7 +148,7 @@ class Lengths:
         return Lengths(topology, np.tile(self.values, 2), self.tolerance)
 
     def keeping(self, open_arcs: Bools) -> "Lengths":
-        """These lengths with every other arc closed."""
+        """These lengths with all arcs closed except `open_arcs`."""
         if open_arcs.all():
             return self
         return self.with_values(np.where(open_arcs, self.values, np.inf))
@@ -180,28 +181,31 @@ class Lengths:
 
         Otherwise the cycle is *lifted* above 0: each of its arcs is padded by twice the deficit, as
         a share of the arc's absolute length. Lifting many cycles one by one would take a run for
-        each, so from the third on, every arc of the graph is padded. That share, `slack`, grows at
-        least fourfold each time until it is twice the tolerance, and then any further error goes to
-        the caller. So there are few runs. Shares do not add up: an arc keeps the largest that it
-        was given.
+        each, so from the third on, every arc of the graph is padded. That share, `share_of_all`,
+        grows at least fourfold each time until it is twice the tolerance, and then any further
+        error goes to the caller. So there are few runs. Shares do not add up: an arc keeps the
+        largest that it was given.
 
         `start` is the padded lengths that an earlier call ended with, to go on from.
         """
-        lengths, lifted, slack = start or self, 0, 0.0
+        lengths, lifted, share_of_all = start or self, 0, 0.0
         while True:
             try:
                 return solve(lengths)
             except NegativeCycleError as error:
                 cycle, terms = error.arcs, self.values[error.arcs]
                 deficit = -math.fsum(terms) / np.abs(terms).sum()
-                if deficit > (0 if self.whole else self.tolerance) or slack >= 2 * self.tolerance:
+                if (
+                    deficit > (0 if self.whole else self.tolerance)
+                    or share_of_all >= 2 * self.tolerance
+                ):
                     raise
             share = max(2 * deficit, _FEW_ROUNDINGS)
             arcs: Any = slice(None)
             if lifted < _LIFTED_ALONE:
                 lifted, arcs = lifted + 1, cycle
             else:
-                share = slack = min(max(share, 4 * slack), 2 * self.tolerance)
+                share = share_of_all = min(max(share, 4 * share_of_all), 2 * self.tolerance)
             values, real = lengths.values.copy(), self.values[arcs]
             values[arcs] = np.maximum(values[arcs], real + share * np.abs(real))
             lengths = self.with_values(values)

@@ -70,6 +70,7 @@ def rounding_error(lengths: Lengths, ticks: Ticks, longest: float) -> float:
     No length may be negative. An arc of many ticks loses at most `share` of its length. The `short`
     arcs may lose more than that, so all their losses are added, as if the path used every one.
     """
+    # `paths/face.py` accepts 9e-10 of `longest`. This leaves over half of that for the short arcs.
     values, share = lengths.values, 4e-10
     short = values < ticks.unit / share
     return share * longest + float((values[short] - ticks.values[short] * ticks.unit).sum())

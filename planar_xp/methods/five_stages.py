@@ -16,13 +16,16 @@ always finite, and the artificial edges of the triangulation need no length.
 
 Stages 1 to 4 work in *ticks*, lengths rounded to integers (`ticking.py`).
 
-Holes do not pile up from level to level. The recursion gets each piece *sealed*, with its holes
-filled by triangles that carry no new arcs (`embedding/pieces.py`), and treats it as a whole graph.
-So a region has only the holes that the latest cut made: one after `separate`, and up to MOST_HOLES
-after `divide`. `ddg/regions.py` finds the distances between different holes.
+Holes do not pile up from level to level. A piece comes with its holes already filled by triangles
+that carry no new arcs (`embedding/pieces.py`). `sealed()` only forgets that they were holes, so the
+recursion treats the piece as a whole graph. A region thus has only the holes that the latest cut
+made: one after `separate`, and up to MOST_HOLES after `divide`. `ddg/regions.py` finds the
+distances between different holes.
 
 Later stages are searches too, and could make up for a fault of an earlier one without anyone
-noticing. So each result is checked, in linear time, before it is built on.
+noticing. So there are three checks, each in linear time. The prices of stage 1 must leave no arc of
+their region negative. Stage 4 must lower no boundary distance of stage 3. At the top, each distance
+must be the least that r or an arc into its vertex offers. Cliques have no check of their own.
 """
 
 import math
@@ -78,7 +81,7 @@ Algorithm = Callable[["Stages", Piece, int], Ints]
 
 
 class Stages:
-    """One run. Each stage takes and gives distances from r, in ticks, by vertex of a graph.
+    """One run. Stages 1, 3 and 4 find distances from r, and stage 2 finds cliques, all in ticks.
 
     Seconds are summed over the threads.
     """
@@ -91,6 +94,7 @@ class Stages:
         self._arc_of_dart = shortest_arcs(edges_of(topology).dart_of_arc, ticks, darts)
         self.counts = Monitor()
         levels = math.log(max(topology.n / options.base_size, 2), options.regions)
+        # Only for showing progress. The 1.3 is a rough margin: cuts are uneven, and copy vertices.
         self.report = monitor.tally(math.ceil(1.3 * levels * topology.n))
 
     def each(self, graph: Piece, work: Callable[..., T], items: Sequence[object]) -> list[T]:
@@ -101,6 +105,7 @@ class Stages:
     def solve(
         self, algorithm: Algorithm, graph: Piece, depth: int, above: float = math.inf
     ) -> Ints:
+        """The distances from r. `above` is the size of the graph that this one was cut from."""
         self.counts.peak("depth", depth)
         # Sealing adds vertices, so a tiny piece may be no smaller than the graph above it.
         if graph.size <= max(self.options.base_size, 4) or graph.size >= above:
@@ -136,9 +141,11 @@ class Stages:
         The limit is never so low that it cuts a piece which, with a hub added in each hole, is
         already small enough for the base case.
         """
-        r = max(3, graph.size // self.options.regions, self.options.base_size - MOST_HOLES)
+        most_vertices = max(
+            3, graph.size // self.options.regions, self.options.base_size - MOST_HOLES
+        )
         with self.counts.stage("separate"):
-            return divide(graph, r)
+            return divide(graph, most_vertices)
 
     def recurse(
         self, algorithm: Algorithm, graph: Piece, pieces: list[Piece], depth: int
@@ -150,7 +157,7 @@ class Stages:
         return self.each(graph, region, pieces)
 
     def distances_within(self, graph: Piece, regions: list[Region]) -> Boundary:
-        """Between the boundary vertices of each region, by MSSP under its prices.
+        """Between the boundary vertices of each region, by multiple-source shortest paths (MSSP).
 
         Every vertex on a hole counts as boundary. All copies of one, in whichever regions, get the
         same name in the cliques, and that is what joins the regions.
@@ -252,7 +259,8 @@ def run(
 
     def solve(padded: Lengths) -> Tree:
         # An arc longer than all negative ones together is on no shortest path from r and on no
-        # negative cycle. It would only force a larger tick, so prices are found without it.
+        # negative cycle. It would only force a larger tick. So prices are found without the arcs
+        # that are over twice that long; the factor 2 leaves room for rounding.
         short = padded.keeping(padded.values <= -2 * np.minimum(padded.values, 0).sum())
         kept = int(np.count_nonzero(short.values < np.inf))
         monitor.stats |= {"arcs_kept": kept, "arcs_dropped": len(short.values) - kept}

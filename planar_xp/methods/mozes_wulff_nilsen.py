@@ -32,6 +32,7 @@ def mozes_wulff_nilsen(stages: Stages, graph: Piece, depth: int) -> Ints:
 def run_mozes_wulff_nilsen(
     lengths: Lengths, sources: Ints, backend: Backend, monitor: Monitor, **options: Any
 ) -> Tree:
-    # The paper's p = log n / α(n), with the constant that measures best.
+    # The paper takes p = log n / α(n), where α is the inverse Ackermann function. That barely
+    # grows, so it is replaced by the constant that measures best, 4.
     options.setdefault("regions", max(4, lengths.topology.n.bit_length() // 4))
     return run(mozes_wulff_nilsen, lengths, sources, backend, monitor, **options)

@@ -13,6 +13,9 @@ This file chooses the arithmetic, so that the rule of `graph/lengths.py` is kept
     - Other lengths with some negative are first rounded up onto a *grid*, the multiples of a power
       of two. Every sum that could cancel is then exact, so no rounding makes a cycle negative. A
       cycle that is slightly negative in the lengths themselves is left to `Lengths.forgiving`.
+
+That is for float64. If float32 is asked for, lengths with none negative are eliminated in it, with
+no test of exactness. Others are eliminated in float64 as above, and the finished factor is rounded.
 """
 
 import math
@@ -40,7 +43,8 @@ from ..search.dijkstra import dijkstra
 from ..search.tight_tree import rounding_allowed, slack_of, tight_tree
 from ..search.tree import Tree, arcs_down_to, reachable_part
 
-# A grid is fine enough if it adds at most this share of the largest length to a whole path.
+# The first grid is kept if it adds at most this share of the largest length to a whole path.
+# Otherwise a second grid is used, which is not tested against this.
 _GRID_ERROR = 1e-10
 # The most negative distance is under 2^51 units, so sums of up to four times its size are exact.
 _GRID_BITS = 51
@@ -67,7 +71,8 @@ def min_plus_factor(
 ) -> Factor:
     """Eliminate every vertex, or raise NegativeCycleError.
 
-    With `may_narrow`, small integers are held in float32 where that is shown to be exact.
+    If `dtype` is float64, `may_narrow` lets small integers be held in float32 where that is shown
+    to be exact. If it is float32, the factor is held in that, exact or not.
     """
     if lengths.largest * lengths.topology.n > float(np.finfo(dtype).max):
         raise InputError(f"length: sums of these lengths could overflow {dtype}")
@@ -121,7 +126,6 @@ def _is_exact_in_float32(lengths: Lengths, factor: Factor) -> bool:
     ways = [sweep] if factor.is_symmetric else [sweep, partial(sweep, backwards=True)]
     found = run_all(ways, lanes=None if backend.threaded else 1)
     with backend.active():
-        # Where all vertices reach the hubs and are reached, there is nothing to leave out.
         farthest = [float(xp.max(way)) for way in found]
         # Usually every vertex is joined, and the two maxima are the whole bound.
         if max(farthest) < np.inf:

@@ -11,10 +11,14 @@ real lengths, summed along it.
 
 Rounding moves each arc by under a tick, so that tree may take the longer of two nearly equal paths.
 It is therefore checked. A vertex's *gain* is by how much a single real arc into it would lower its
-distance, and no distance is too long by more than the sum of all gains. Integer lengths allow no
-gain, and others a share of _ERROR_ALLOWED. If the check fails, the method runs again on what is
-*left over*: the lengths reduced by the result so far. These are at most about n ticks each, so the
-next tick is far smaller.
+distance, and no distance is too long by more than the sum of all gains. For integer lengths that
+sum must be 0. For others it may be _ERROR_ALLOWED times the size of the distances, as measured by
+`_is_accurate` or `_is_certified`. If the check fails, the method runs again on what is *left over*:
+the lengths reduced by the result so far. These are at most about n ticks each, so the next tick is
+far smaller.
+
+`tree_of_ticks` checks every tree unless rounding changed no length. `tree_by_ticks` checks only its
+first, and not even that for integers with a tick of 1.
 """
 
 from collections.abc import Callable

@@ -12,6 +12,9 @@ that is. A present entry has the gap 0:
     value    3    5    5    5
     gap      0    0    1    2
 
+Missing entries at the start of a row have nothing to repeat. They get the value 0 and a gap above
+any true one: the number of columns plus that of the row.
+
 Entries compare by gap, then by value. Thus a present entry beats a missing one, and two missing
 ones compare as their rows did in the last column where either was present. A minimum whose gap is
 not 0 is reported as missing, so a repeated value never becomes a distance.
@@ -25,6 +28,8 @@ from ..runtime.compiling import Ints, Numbers, in_place
 @in_place
 def fill_gaps(value: Numbers, gap: Ints, missing: Any, shortening: bool) -> None:
     """Fill a matrix from left to right. `gap` starts as zeros.
+
+    An entry counts as missing if it is at least `missing`, which is inf, or ABSENT in ticks.
 
     If `shortening`, only the triangle above the anti-diagonal is filled, whose rows get ever
     shorter.
