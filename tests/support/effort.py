@@ -9,4 +9,4 @@ if_thorough = pytest.mark.skipif(not THOROUGH, reason="set PLANAR_XP_TEST_THOROU
 
 
 def examples(count):
-    return count if THOROUGH else max(min(count, 10), count // 4)
+    return count if THOROUGH else max(min(count, 10), min(count // 4, 75))
