@@ -59,7 +59,7 @@ def _pages(file: Opened) -> list[Any]:
 def _described_bands(dataset: Any) -> int | None:
     """tifffile and ImageJ describe their stacks, whose slices need not be pages."""
     description = dataset.get_tag_item("TIFFTAG_IMAGEDESCRIPTION") or ""
-    if found := re.match(r'\{"shape": \[([\d, ]{1,200})\]', description):
+    if found := re.match(r'\{[^{}]{0,200}?"shape": \[([\d, ]{1,200})\]', description):
         size = math.prod(map(int, re.findall(r"\d+", found[1])))
         bands, rest = divmod(size, math.prod(dataset.shape))
         return None if rest else bands
