@@ -2,6 +2,7 @@
 
 import compileall
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import page
@@ -22,6 +23,7 @@ oracle = px.DistanceOracle(g)
 table = oracle.distances(range(100))
 uphill_only = oracle.with_lengths(g.length.clip(0))
 """
+_TURNS = 5
 # By job: its program, and the least speed-up aimed for.
 JOBS = {
     "a search on three vertices": (_THREE_VERTICES + "px.shortest_paths(g, 0).dist", 5),
@@ -41,7 +43,9 @@ def from_cold(program: str, folder: str) -> float:
 def beside_release(program: str, goal: float) -> list[str]:
     old = release.folder()
     compileall.compile_dir(old, quiet=1)  # An installed package has its bytecode.
-    ours, theirs = from_cold(program, str(Path(px.__file__).parents[1])), from_cold(program, old)
+    folders = str(Path(px.__file__).parents[1]), old
+    turns = [[from_cold(program, folder) for folder in folders] for _ in range(_TURNS)]
+    ours, theirs = map(median, zip(*turns, strict=True))
     verdict = page.verdict(theirs / ours, goal)
     return [f"{ours:.3g}", f"{theirs:.3g}", page.ratio(theirs / ours), verdict]
 

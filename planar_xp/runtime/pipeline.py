@@ -20,8 +20,9 @@ from numba.extending import intrinsic
 
 _KNOWN_VERSIONS = (0, 62), (0, 68)
 _IS_KNOWN = _KNOWN_VERSIONS[0] <= numba.version_info.short <= _KNOWN_VERSIONS[1]
-# They serve closures, array expressions and overloads that ask to be inlined.
+# They serve closures, array expressions, overloads that ask to be inlined, and `inspect_types`.
 _UNUSED_PASSES = (
+    typed_passes.AnnotateTypes,
     untyped_passes.InlineClosureLikes,
     typed_passes.InlineOverloads,
     typed_passes.NopythonRewrites,
@@ -32,10 +33,17 @@ class _Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The code of a function that Python calls."""
 
     def _optimize_functions(self, module: Any) -> None:
-        """Hot loops gain from being tidied before inlining. Unpacking arguments does not."""
+        """Hot loops gain from being tidied before inlining. Unpacking arguments is left as it is."""
         module.data_layout = self._codegen._data_layout
-        if module.name != "wrapper":
-            super()._optimize_functions(module)
+        for function in module.functions:
+            if function.is_declaration:
+                continue
+            if module.name == "wrapper":
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
+            else:
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
         passes, builder = self._codegen._module_pass_manager()
