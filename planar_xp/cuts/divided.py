@@ -7,12 +7,11 @@ import numpy as np
 from ..ddg.dense_graph import DenseGraph
 from ..embedding.rotation import reversed_darts
 from ..graph.ticks import UNREACHED
-from ..graph.topology import Adjacency, Topology, adjacency
+from ..graph.topology import Topology, adjacency
 from ..graph.traversal import breadth_first
 from ..runtime.compiling import Ints
 from ..runtime.indexing import filled, gathered, indices
 from ..runtime.monitor import Monitor
-from ..search.dijkstra import spread
 from ..separators.partition import Partition, partition_of
 
 
@@ -40,16 +39,10 @@ class Divided:
 
     def search_piece(self, k: int, labels: Ints) -> None:
         """Lower `labels`, which are by vertex, along the paths within one piece."""
-        graph, copies = self.partition.apart.forward, self.partition.copies(k)
-        vertex = self.partition.vertex[copies]
+        vertex = self.partition.vertex[self.partition.copies(k)]
         local = np.where(vertex >= 0, labels[vertex], UNREACHED)
-        sources = indices(np.flatnonzero(local < UNREACHED))
-        if len(sources):
-            first = graph.first_out[copies.start : copies.stop + 1]
-            arcs = slice(first[0], first[-1])
-            head = graph.head[arcs] - int(copies.start)
-            piece = Adjacency(first - first[0], head, graph.arc[arcs])
-            spread(piece, self._by_tail[arcs], local, local[:0], sources)
+        if (local < UNREACHED).any():
+            self.partition.search_piece(k, self._by_tail, local)
             np.minimum.at(labels, vertex, local)
             self._monitor.count("scans", int(np.count_nonzero(local < UNREACHED)))
 

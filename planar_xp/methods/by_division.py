@@ -16,11 +16,9 @@ from ..backend.protocol import Backend
 from ..ddg.dense_graph import DenseGraph
 from ..graph.lengths import Lengths
 from ..graph.ticks import UNREACHED
-from ..graph.topology import Adjacency
 from ..runtime.compiling import Ints
 from ..runtime.indexing import indices
 from ..runtime.monitor import Monitor
-from ..search.dijkstra import spread
 from ..search.tree import Tree, reachable_part
 from ..separators.partition import Partition, partition_of
 from .prices import prices_everywhere, reduced_from
@@ -31,16 +29,11 @@ DenseSearch = Callable[[DenseGraph, Ints, Ints, Monitor], Ints]
 
 def _search_pieces(partition: Partition, ticks: Ints, labels: Ints, monitor: Monitor) -> None:
     """Lower `labels` by a search within each piece that has one, so the heaps stay small."""
-    graph, used = partition.apart.forward, partition.vertex >= 0
+    by_tail, used = ticks[partition.apart.forward.arc], partition.vertex >= 0
     local = np.where(used, labels[partition.vertex], UNREACHED)
-    by_tail, no_prices = ticks[graph.arc], np.zeros(0, np.int64)
-    first = partition.first_copy.tolist()
-    for k in np.flatnonzero(np.minimum.reduceat(local, first[:-1]) < UNREACHED).tolist():
-        own = local[first[k] : first[k + 1]]
-        first_out = graph.first_out[first[k] : first[k + 1] + 1]
-        arcs = slice(first_out[0], first_out[-1])
-        piece = Adjacency(first_out - first_out[0], graph.head[arcs] - first[k], graph.arc[arcs])
-        spread(piece, by_tail[arcs], own, no_prices, indices(np.flatnonzero(own < UNREACHED)))
+    is_reached = np.minimum.reduceat(local, partition.first_copy[:-1]) < UNREACHED
+    for k in np.flatnonzero(is_reached).tolist():
+        partition.search_piece(k, by_tail, local[partition.copies(k)])
     monitor.count("scans", int(np.count_nonzero(local < UNREACHED)))
     np.minimum.at(labels, partition.vertex[used], local[used])
 

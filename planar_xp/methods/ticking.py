@@ -92,6 +92,13 @@ def tree_of_ticks(
         monitor.count("refinements")
 
 
+def _lowered(lengths: Lengths, dist: Floats) -> Floats:
+    """Each distance less its gain."""
+    topology, best = lengths.topology, dist.copy()
+    np.minimum.at(best, topology.head, dist[topology.tail] + lengths.values)
+    return best
+
+
 def _is_accurate(lengths: Lengths, dist: Floats, unit: float) -> bool:
     """The check of `tree_of_ticks`, by either of two bounds: the sum of the gains, or n ticks.
 
@@ -99,8 +106,7 @@ def _is_accurate(lengths: Lengths, dist: Floats, unit: float) -> bool:
     negative. It is never measured against a length, so that one huge arc excuses no error
     elsewhere.
     """
-    topology, best = lengths.topology, dist.copy()
-    np.minimum.at(best, topology.head, dist[topology.tail] + lengths.values)
+    topology, best = lengths.topology, _lowered(lengths, dist)
     gains = best < dist
     if lengths.whole or not gains.any():
         return not gains.any()
@@ -116,8 +122,7 @@ def _is_certified(lengths: Lengths, dist: Floats, largest: float) -> bool:
 
     It is measured against the largest absolute distance, or the `largest` length if that is more.
     """
-    topology, best, reached = lengths.topology, dist.copy(), dist < np.inf
-    np.minimum.at(best, topology.head, dist[topology.tail] + lengths.values)
+    best, reached = _lowered(lengths, dist), dist < np.inf
     scale = max(largest, np.abs(dist[reached]).max(initial=0))
     gain = (dist[reached] - best[reached]).sum()
     return bool(gain <= (0 if lengths.whole else _ERROR_ALLOWED * scale))

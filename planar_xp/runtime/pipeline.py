@@ -33,7 +33,7 @@ class _Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The code of a function that Python calls."""
 
     def _optimize_functions(self, module: Any) -> None:
-        """Hot loops gain from being tidied before inlining. Unpacking arguments is left as it is."""
+        """Hot loops gain from being tidied before inlining. Unpacking arguments does not."""
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if function.is_declaration:

@@ -16,10 +16,12 @@ from ..embedding.edges import edges_of
 from ..embedding.embed import triangulation_of
 from ..embedding.pieces import Piece, whole
 from ..graph import checks
-from ..graph.topology import Cache, Topology
+from ..graph.ticks import UNREACHED
+from ..graph.topology import Adjacency, Cache, Topology
 from ..runtime.compiling import Bools, Ints
 from ..runtime.indexing import filled, indices, offsets
 from ..runtime.monitor import Monitor
+from ..search.dijkstra import spread
 from .dividing import divide
 
 
@@ -70,6 +72,18 @@ class Partition:
         dart, looped = edges.dart_of_arc, home[topology.tail]
         tail, head = (np.where(dart < 0, looped, copy_at[d]) for d in (dart, dart ^ 1))
         return tail, head, used
+
+    def search_piece(self, k: int, by_tail: Ints, labels: Ints) -> None:
+        """Lower the `labels` of piece k's copies along the paths within it.
+
+        `by_tail` holds the ticks of all arcs, in the order of `apart.forward`. None is negative.
+        """
+        graph, copies = self.apart.forward, self.copies(k)
+        first = graph.first_out[copies.start : copies.stop + 1]
+        arcs = slice(first[0], first[-1])
+        piece = Adjacency(first - first[0], graph.head[arcs] - int(copies.start), graph.arc[arcs])
+        sources = indices(np.flatnonzero(labels < UNREACHED))
+        spread(piece, by_tail[arcs], labels, labels[:0], sources)
 
     def _ports(self, k: int) -> list[Ints]:
         piece, is_port = self.pieces[k], self.is_port[self.copies(k)].copy()
