@@ -110,7 +110,8 @@ class Topology:
 
     `reverse_cache` is the `cache` of the same arcs turned round, so each can use the other's work.
     Where paths may not pass through a place, it has two vertices: `arrivals` then has, for each
-    vertex, the one at which paths to it end.
+    vertex, the one at which paths to it end. `read_from` is the graph's file, which no output may
+    replace.
     """
 
     n: int
@@ -121,6 +122,7 @@ class Topology:
     faces: Ints | None = None
     georeference: Georeference | None = None
     arrivals: Ints | None = None
+    read_from: str | None = None
     cache: Cache = field(default_factory=Cache, repr=False)
     reverse_cache: Cache = field(default_factory=Cache, repr=False)
 

@@ -24,7 +24,6 @@ from .networks.scipy_npz import holds_sparse_matrix
 from .options import Column, FilePath, Options, checked_path, option
 from .rasters import formats as rasters
 from .tables import formats as tables
-from .writers.target import READ_FROM
 
 FORMATS = networks.FORMATS | tables.FORMATS | lines.FORMATS | meshes.FORMATS | rasters.FORMATS
 # Where the name says no more than this, the file's first bytes may know better.
@@ -168,7 +167,7 @@ def read(
             graph = FORMATS[format].read(file, options, monitor)
     if crs is not None and graph._topology.georeference is None:
         graph._topology.georeference = Georeference(crs)
-    graph._topology.cache[READ_FROM] = [os.path.abspath(file)]
+    graph._topology.read_from = os.path.realpath(file)
     return graph
 
 

@@ -18,8 +18,6 @@ from ...runtime.compiling import Numbers
 from ...runtime.doubts import warn
 from ..options import FilePath, option
 
-# `read` lists the files of a graph under this key of its topology's cache.
-READ_FROM = "read from"
 # A GIS keeps statistics, overviews and masks in these, and would apply them to the new file.
 _SIDECARS = (".aux.xml", ".ovr", ".msk")
 _CODE_OR_WKT = re.compile(r"EPSG:\d+$|[A-Z_]+(CS|CRS)\[")
@@ -44,11 +42,10 @@ def require_local(path: str) -> None:
 
 
 def refuse_replacing_input(path: str, graph: Graph) -> None:
-    topology = graph._topology
-    for name in (*topology.cache.get(READ_FROM, ()), *topology.reverse_cache.get(READ_FROM, ())):
-        with suppress(OSError):
-            if os.path.samefile(path, name):
-                raise InputError(f"{path}: the output would replace the graph's own file")
+    own = graph._topology.read_from
+    with suppress(OSError):
+        if own is not None and os.path.samefile(path, own):
+            raise InputError(f"{path}: the output would replace the graph's own file")
 
 
 def checked_name(path: FilePath, graph: Graph, suffixes: Collection[str]) -> str:

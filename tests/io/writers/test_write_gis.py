@@ -1,7 +1,9 @@
 """The writers, checked by reading their files with rasterio, pyogrio and json."""
 
 import json
+import copy
 import os
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,6 @@ import shapely
 import planar_xp as px
 from planar_xp.graph.georeference import Georeference, Grid, Lines
 from planar_xp.io.writers import vector_file
-from planar_xp.io.writers.target import READ_FROM
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -207,10 +208,19 @@ def test_a_system_that_geotiff_cannot_hold_is_not_lost_in_silence():
         px.write_raster("x.tif", raster(rotated_pole), np.ones(12))
 
 
-def test_the_input_is_not_replaced():
-    g = raster()
-    Path("in.tif").write_text("kept")
-    g._topology.cache[READ_FROM] = [os.path.abspath("in.tif")]
+@pytest.mark.parametrize(
+    "derived",
+    [
+        px.Graph.reversed,
+        copy.deepcopy,
+        lambda g: pickle.loads(pickle.dumps(g)),
+        lambda g: pickle.loads(pickle.dumps(g.reversed())).with_lengths(g.length),
+    ],
+)
+def test_the_input_is_not_replaced(derived):
+    px.write_raster("in.tif", raster(), np.arange(12.0))
+    kept, g = Path("in.tif").read_bytes(), derived(px.read("in.tif"))
     with pytest.raises(px.InputError, match="would replace"):
-        px.write_raster("./in.tif", g.reversed(), np.ones(12))
-    assert Path("in.tif").read_text() == "kept"
+        px.write_raster("./in.tif", g, np.ones(12))
+    assert Path("in.tif").read_bytes() == kept
+    px.write_raster("out.tif", g, np.ones(12))
