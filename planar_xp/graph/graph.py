@@ -336,7 +336,11 @@ class Graph:
         return conversions.to_scipy(self._lengths)
 
     def to_networkx(self, *, weight: str = "weight") -> Any:
-        """A MultiDiGraph on the labels, with one edge per arc whose key is the arc's id."""
+        """A MultiDiGraph on the labels, with one edge per arc whose key is the arc's id.
+
+        `coords` become `pos`, and their reference system the graph's attribute `crs`. A raster
+        has none, since its `coords` are not on the map.
+        """
         return networkx_graphs.to_networkx(self._lengths, weight)
 
     def __getstate__(self) -> tuple[Topology, Any, float]:

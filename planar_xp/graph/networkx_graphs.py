@@ -13,6 +13,7 @@ from ..runtime.doubts import warn
 from ..runtime.extras import import_extra
 from . import checks
 from .lengths import Lengths
+from .on_map import crs_of, grid_of
 
 Weight: TypeAlias = Hashable | Callable[[Any, Any, Any], float | None]
 Edge: TypeAlias = tuple[Any, Any, dict[Any, Any]]
@@ -113,6 +114,9 @@ def to_networkx(lengths: Lengths, weight: str) -> Any:
     else:
         positions = ({"pos": tuple(point)} for point in topology.coords.tolist())
         graph.add_nodes_from(zip(names, positions, strict=True))
+        # A raster's coords count from its first cell, so they are not in its system.
+        if (crs := crs_of(topology)) and grid_of(topology) is None:
+            graph.graph["crs"] = crs
     arcs = zip(topology.tail.tolist(), topology.head.tolist(), lengths.values.tolist(), strict=True)
     graph.add_edges_from(
         (names[u], names[v], arc, {weight: length}) for arc, (u, v, length) in enumerate(arcs)

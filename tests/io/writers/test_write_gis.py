@@ -149,6 +149,15 @@ def test_geojson_is_strict_and_in_wgs84():
     assert np.allclose(first["geometry"]["coordinates"], np.transpose(degrees), rtol=0, atol=1e-10)
 
 
+def test_the_system_survives_networkx():
+    pytest.importorskip("networkx")
+    px.write_points("a.gpkg", px.Graph.from_networkx(roads().to_networkx()))
+    found = features("a.gpkg")[0]
+    assert found.crs == UTM
+    assert np.array_equal(found.get_coordinates(), roads().coords)
+    assert "crs" not in raster().to_networkx().graph
+
+
 def test_geojson_is_cut_at_the_antimeridian():
     g = px.Graph([0], [1], coords=[(179, 10), (181, 10)])
     px.write_lines("a.geojson", g, crs="EPSG:4326")
