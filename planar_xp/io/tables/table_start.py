@@ -18,6 +18,7 @@ _SAMPLE_LINES = 200
 # Four times as many as a spreadsheet has.
 MOST_COLUMNS = 1 << 16
 _HEADERLESS_SUFFIXES = {".edgelist", ".edges", ".ncol"}
+_TEXT_SUFFIXES = _HEADERLESS_SUFFIXES | {".txt"}
 
 _NUMBER = re.compile(r"(?i)[+\-\u2212]?(?:[.,]?\d[\d.,]*+(?:e[+-]?\d++)?|inf|infinity)")
 _BLANKS_AND_DECIMAL_COMMA = re.compile(r"[^\s,]++\s++[^\s,]++\s++[+-]?\d++,\d++")
@@ -181,21 +182,19 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
         return are_placeholders(first.fields)
     numeric = [bool(_NUMBER.fullmatch(field)) for field in first.fields]
     below = [row.fields for row in table.rows if row.number > first.number]
-    if first.fields[0] == "0" and are_placeholders(first.fields) and below:
-        # Below its column numbers, pandas writes every value of a column of floats with a point.
-        if all("." in field for fields in below for field in fields):
-            return True
-        if len(below) > 1 and table.delimiter == "," and _is_unlike_the_edges(first.fields, below):
-            doubts.warn(
-                f"{file.path}: {shown(first.text)} is read as an edge, but may be pandas' column "
-                "numbers; set header=True (--header) or header=False (--no-header)"
-            )
+    if _has_column_numbers(table, first, below):
+        return True
     if any(numeric):
         # A column may be headed by a year: then the rest of its row is unlike the rows below.
         over_numbers = any(
             first.fields[c] and not numeric[c] and _all_numbers(below, c) for c in range(2)
         )
         if not over_numbers and not usual_ends(first.fields[:2]):
+            if _may_be_column_numbers(file, table, first, below, options):
+                doubts.warn(
+                    f"{file.path}: {shown(first.text)} is read as an edge, but may be pandas' "
+                    "column numbers; set header=True (--header) or header=False (--no-header)"
+                )
             return False
     elif any(_NUMBER.fullmatch(field) for fields in below for field in fields):
         return True
@@ -211,13 +210,61 @@ def _is_header(file: TextFile, table: Table, first: Line, options: Options) -> b
     )
 
 
-def _is_unlike_the_edges(first: list[str], below: list[list[str]]) -> bool:
-    """0,1 is also the likeliest first edge, so doubting it takes a sign in the rows below."""
+def _index_width(first: Line) -> int:
+    """How many words or blanks precede the first number, as the headings of an index do."""
+    return next((c for c, field in enumerate(first.fields) if _NUMBER.fullmatch(field)), 0)
+
+
+def _has_column_numbers(table: Table, first: Line, below: list[list[str]]) -> bool:
+    """Whether the first line is pandas' 0,1,2 and cannot be an edge like those below."""
+    start = _index_width(first)
+    if not below or first.fields[start] != "0" or not are_placeholders(first.fields[start:]):
+        return False
+    if start:
+        return all(not first.fields[c] or _all_numbers(below, c) for c in range(start))
+    # pyarrow quotes names, but no numbers.
+    if first.text.count('"') == 2 * len(first.fields) and '"' not in table.rows[-1].text:
+        return True
+    return _are_floats(below)
+
+
+def _are_floats(rows: list[list[str]]) -> bool:
+    """pandas writes every value of a column of floats with a point."""
+    return all("." in field for fields in rows for field in fields)
+
+
+def _may_be_column_numbers(
+    file: TextFile, table: Table, first: Line, below: list[list[str]], options: Options
+) -> bool:
+    """0,1 is the header of a DataFrame without names, but also the likeliest first edge."""
+    start = _index_width(first)
+    names, rows = first.fields[start:], [fields[start:] for fields in below]
+    is_at_top = first.number == 1 + (options.skip_rows or 0)
+    fits = bool(below) and len(first.fields) == table.usual_width
+    if not (is_at_top and fits) or (start and options.columns is None):
+        return False
+    if names[:2] != ["0", "1"] or not are_placeholders(names):
+        if all(map(str.isdigit, names)):  # Columns may have been chosen or reordered.
+            return _are_floats(rows) or (not first.fields[0] and all(row[0] for row in below))
+        # A column with a name may have been added.
+        is_named = not _NUMBER.fullmatch(names[-1]) and _all_numbers(rows, len(names) - 1)
+        return names[:2] == ["0", "1"] and is_named
+    is_csv = table.delimiter != "\t" and _TEXT_SUFFIXES.isdisjoint(file.path.suffixes)
+    is_tight = " " not in "".join(first.text.strip().split(table.delimiter)[start:])
+    if table.delimiter != BLANKS and is_tight and (is_csv or len(names) > 2):
+        return True
+    # Most other files are not from pandas, so doubting them takes a sign in the rows below.
+    return _is_unlike_the_edges(names, rows, table.delimiter)
+
+
+def _is_unlike_the_edges(first: list[str], below: list[list[str]], delimiter: str) -> bool:
     ends = [row[:2] for row in below]
-    is_apart = {"0", "1"}.isdisjoint(end for pair in ends for end in pair)
+    ids = {end for pair in ends for end in pair}
+    is_apart = {"0", "1"}.isdisjoint(ids) and (delimiter != BLANKS or len(ends) > 9)
     # Ids that count from 1 leave 0 unused, but so does a short path that starts there.
-    lacks_zero = len(first) > 2 and len(ends) > 9 and not any("0" in pair for pair in ends)
-    return is_apart or lacks_zero or first[:2] in ends or all("." in row[-1] for row in below)
+    lacks_zero = len(first) > 2 and len(ends) > 9 and "0" not in ids
+    lacks_integers = not any(row[-1].lstrip("-").isdigit() for row in below if row)
+    return is_apart or lacks_zero or lacks_integers or first[:2] in ends
 
 
 def are_placeholders(names: list[str]) -> bool:

@@ -66,6 +66,23 @@ def test_the_column_numbers_of_pandas_are_no_edge(path):
     assert read(path, header=True) == ARCS
 
 
+def test_column_numbers_beside_other_names(path):
+    table = pytest.importorskip("pandas").DataFrame(ARCS)
+    for indexed in (table.rename_axis("id"), table.reset_index(), table.set_index([[7] * 3] * 2)):
+        indexed.to_csv(path)
+        assert read(path) == ARCS
+    table.set_axis(list("abc")).rename_axis("road").to_csv(path)
+    with pytest.warns(UserWarning, match="header=True"):
+        read(path, columns=(2, 3), weight=4)
+    table[[1, 0, 2]].to_csv(path)
+    with pytest.warns(UserWarning, match="header=True"):
+        read(path, columns=(2, 3), weight=4)
+    assert read(path, '"0","1","2"\n0,1,2.5\n1,100000,4\n100000,0,-1\n') == ARCS
+    table.rename(columns={2: "time"}).to_csv(path, index=False)
+    with pytest.warns(UserWarning, match="header=True"):
+        read(path, weight=False)
+
+
 def test_pandas_with_several_indices(path):
     pandas = pytest.importorskip("pandas")
     table = pandas.DataFrame(ARCS, columns=["u", "v", "w"])[["u", "v"]]
