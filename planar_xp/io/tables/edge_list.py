@@ -1,5 +1,6 @@
 """Edge lists in CSV and its relatives."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -13,7 +14,7 @@ from ..fields.rows import BLANKS, Fields, Rows, delimited_rows
 from ..options import Options, option
 from ..text import Block, TextFile
 from .banners import Banner, read_banner, separate_sides
-from .column_choice import MATRIX_ADVICE
+from .column_choice import MATRIX_ADVICE, listed
 from .directions import directed_arcs
 from .layout import Layout, find_layout
 from .networkx_lines import networkx_delimiter, read_networkx_lines
@@ -23,6 +24,9 @@ from .table_start import COMMENT
 from .text_records import TextRecords
 
 _ZEROS = {0, "0", "0.0"}
+# The first three lines of NetworkX's adjacency lists are its command, the time and a name.
+_ADJACENCY_LIST = re.compile(r"#.*+\n# GMT .*+\n#")
+_R_ROW_NAMES = re.compile(r'"1"([ \t,;])[^"\n]++\n"2"\1')
 
 
 def read_edge_list(file: TextFile, options: Options) -> Graph:
@@ -42,6 +46,8 @@ def read_edge_list(file: TextFile, options: Options) -> Graph:
         vertex, labels = ids.numbered()
         length = np.ones(records.count) if layout.length is None else layout.length
         _warn_of_other_readings(records, layout, banner, labels[vertex[:4]], options)
+        if options.columns is None:
+            _warn_of_other_layouts(records, layout, sample, labels, options)
     if banner.is_bipartite:
         vertex, labels = separate_sides(records, vertex, labels)
     tail, head = vertex[::2], vertex[1::2]
@@ -91,6 +97,28 @@ def _warn_of_other_readings(
         records.warn(
             "this square table with a diagonal of zeros is read as edges, but may be an "
             f"adjacency matrix; if they are edges, set {option('columns')}; {MATRIX_ADVICE}"
+        )
+
+
+def _warn_of_other_layouts(
+    records: Records, layout: Layout, sample: Block, labels: Numbers, options: Options
+) -> None:
+    if layout.names:
+        # Beside a length's name, those of the ends are no edge.
+        may_be_edge = layout.width == 2 and options.header is None and labels.dtype == object
+        if may_be_edge and not set(layout.names).isdisjoint(labels.tolist()):
+            records.warn(
+                f"{listed(layout.names)} is read as the header, but also names a vertex; "
+                "set header=True (--header) or header=False (--no-header)"
+            )
+    elif _ADJACENCY_LIST.match(sample.text) and (layout.width > 2 or labels.dtype == object):
+        records.warn(
+            "the lines are read as edges, but may be an adjacency list of NetworkX; "
+            f"if they are edges, set {option('columns')}, and else use write_edgelist"
+        )
+    elif _R_ROW_NAMES.match(sample.text):
+        records.warn(
+            f"the first column is read as tails, but may be R's row names; set {option('columns')}"
         )
 
 

@@ -145,6 +145,33 @@ def test_names_without_a_header(path):
     assert read(path.with_suffix(".ncol"), "a b\nc d\n") == [("a", "b", 1), ("c", "d", 1)]
 
 
+def test_a_first_edge_that_is_named_like_a_header(path):
+    with pytest.warns(UserWarning, match="header=False"):
+        read(path, "start end\nstart a\na end\n")
+    assert len(read(path, header=False)) == 3
+    assert len(read(path, header=True)) == 2
+    assert read(path, "u v w\nu v 2\n") == [("u", "v", 2)]
+
+
+def test_adjacency_lists_are_not_read_as_edges_in_silence(path, monkeypatch):
+    nx = pytest.importorskip("networkx")
+    monkeypatch.setattr("sys.argv", ["save.py"])  # It goes into the file.
+    for write, g in [
+        (nx.write_adjlist, nx.complete_graph(3, nx.DiGraph)),
+        (nx.write_multiline_adjlist, nx.cycle_graph(4, nx.DiGraph)),
+    ]:
+        write(g, path)
+        with pytest.warns(UserWarning, match="adjacency list"):
+            read(path)
+
+
+def test_row_names_of_r_without_a_header(path):
+    with pytest.warns(UserWarning, match="row names; set columns="):
+        read(path, '"1" 5 6\n"2" 6 7\n')
+    assert read(path, columns=(2, 3), weight=False) == [(5, 6, 1), (6, 7, 1)]
+    assert read(path, '"1" "5" 6\n"2" "6" 7\n') == [(1, 5, 6), (2, 6, 7)]
+
+
 def test_an_id_in_two_unicode_forms_is_one_vertex(path):
     found = read(path, "u,v\nA,Cafe\u0301\nCaf\xe9,B\n")
     assert found == [("A", "Caf\xe9", 1), ("Caf\xe9", "B", 1)]
