@@ -21,8 +21,14 @@ _INDEX_ENTRY_BYTES = 8
 # Plain, with Z and with M.
 _LINE_TYPES = (b"\x03", b"\x0d", b"\x17")
 _CHUNK_BYTES = 1 << 20
-# The format cuts names to ten characters.
-_WHOLE_NAMES = {"reverse_co": "reverse_cost", "reverse_le": "reverse_length"}
+# The format cuts names to ten characters. These would lose their meaning.
+_NAME_LENGTH = 10
+_LONG_NAMES = (
+    "reverse_cost reverse_length cost_forward cost_backward length_forward length_backward "
+    "bidirectional is_bidirectional is_directed directionality traveldirection "
+    "edge_length edge_weight edge_distance link_length link_weight link_distance "
+    "length_meters length_miles length_feet distance_km"
+)
 
 
 def read_shapefile(copy: PrivateCopy, options: Options) -> Layer:
@@ -37,9 +43,20 @@ def read_shapefile(copy: PrivateCopy, options: Options) -> Layer:
     layer = copy.read(str(shapes), encoding="ISO-8859-1")
     encoding = options.encoding or _code_page(shapes.with_suffix(".cpg"))
     names = [_decoded(name, encoding) for name in layer.names]
-    if options.weight not in _WHOLE_NAMES:
-        names = [_WHOLE_NAMES.get(name.lower(), name) for name in names]
-    return layer._replace(names=names)
+    return layer._replace(names=_whole_names(names, options))
+
+
+def _whole_names(names: list[str], options: Options) -> list[str]:
+    """A name that `weight` gives as it was cut stays so."""
+    partners = [f"reverse_{name}" for name in names]
+    # After a longer name, too little is left of the word.
+    partners += [f"{name}_reverse" for name in names if len(f"{name}_rev") < _NAME_LENGTH]
+    whole = {
+        long[:_NAME_LENGTH].lower(): long
+        for long in (*_LONG_NAMES.split(), *partners)
+        if len(long) > _NAME_LENGTH
+    }
+    return [name if name == options.weight else whole.get(name.lower(), name) for name in names]
 
 
 def _start(path: Path) -> bytes:

@@ -123,6 +123,24 @@ def test_a_shapefile_cuts_the_name_of_reverse_cost(tmp_path):
     assert arcs(saved(tmp_path / "roads.shp", roads)) == [(0, 1, 1), (2, 1, 3), (1, 0, 2)]
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"bidirectional": [1, 0]},
+        {"is_directed": [False, True]},
+        {"edge_weight": [1, 2]},
+        {"weight": [1, 2], "reverse_weight": [3, 4]},
+        {"distance": [1, 2], "reverse_distance": [3, 4]},
+        {"cost": [1, 2], "cost_reverse": [3, -1]},
+        {"cost_forward": [1, 2], "cost_backward": [3, -1]},
+    ],
+)
+def test_names_that_a_shapefile_cuts_keep_their_meaning(tmp_path, columns):
+    roads = ROADS[["geometry"]].assign(**columns)
+    whole, cut = (saved(tmp_path / name, roads) for name in ("roads.gpkg", "roads.shp"))
+    assert arcs(cut) == arcs(whole) != [*ARCS, (2, 1, 600)]
+
+
 def test_missing_sidecars(tmp_path):
     path = saved(tmp_path / "roads.shp")
     path.with_suffix(".dbf").unlink()
