@@ -1,7 +1,7 @@
 """The writers, checked by reading their files with rasterio, pyogrio and json."""
 
-import json
 import copy
+import json
 import os
 import pickle
 from pathlib import Path
