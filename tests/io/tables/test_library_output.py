@@ -66,6 +66,23 @@ def test_the_column_numbers_of_pandas_are_no_edge(path):
     assert read(path, header=True) == ARCS
 
 
+def test_column_numbers_beside_other_names(path):
+    table = pytest.importorskip("pandas").DataFrame(ARCS)
+    for indexed in (table.rename_axis("id"), table.reset_index(), table.set_index([[7] * 3] * 2)):
+        indexed.to_csv(path)
+        assert read(path) == ARCS
+    table.set_axis(list("abc")).rename_axis("road").to_csv(path)
+    with pytest.warns(UserWarning, match="header=True"):
+        read(path, columns=(2, 3), weight=4)
+    table[[1, 0, 2]].to_csv(path)
+    with pytest.warns(UserWarning, match="header=True"):
+        read(path, columns=(2, 3), weight=4)
+    assert read(path, '"0","1","2"\n0,1,2.5\n1,100000,4\n100000,0,-1\n') == ARCS
+    table.rename(columns={2: "time"}).to_csv(path, index=False)
+    with pytest.warns(UserWarning, match="header=True"):
+        read(path, weight=False)
+
+
 def test_pandas_with_several_indices(path):
     pandas = pytest.importorskip("pandas")
     table = pandas.DataFrame(ARCS, columns=["u", "v", "w"])[["u", "v"]]
@@ -126,6 +143,33 @@ def test_attributes_follow_the_rules_of_columns(path):
 def test_names_without_a_header(path):
     assert read(path, "a b\nb c\n") == [("a", "b", 1), ("b", "c", 1)]
     assert read(path.with_suffix(".ncol"), "a b\nc d\n") == [("a", "b", 1), ("c", "d", 1)]
+
+
+def test_a_first_edge_that_is_named_like_a_header(path):
+    with pytest.warns(UserWarning, match="header=False"):
+        read(path, "start end\nstart a\na end\n")
+    assert len(read(path, header=False)) == 3
+    assert len(read(path, header=True)) == 2
+    assert read(path, "u v w\nu v 2\n") == [("u", "v", 2)]
+
+
+def test_adjacency_lists_are_not_read_as_edges_in_silence(path, monkeypatch):
+    nx = pytest.importorskip("networkx")
+    monkeypatch.setattr("sys.argv", ["save.py"])  # It goes into the file.
+    for write, g in [
+        (nx.write_adjlist, nx.complete_graph(3, nx.DiGraph)),
+        (nx.write_multiline_adjlist, nx.cycle_graph(4, nx.DiGraph)),
+    ]:
+        write(g, path)
+        with pytest.warns(UserWarning, match="adjacency list"):
+            read(path)
+
+
+def test_row_names_of_r_without_a_header(path):
+    with pytest.warns(UserWarning, match="row names; set columns="):
+        read(path, '"1" 5 6\n"2" 6 7\n')
+    assert read(path, columns=(2, 3), weight=False) == [(5, 6, 1), (6, 7, 1)]
+    assert read(path, '"1" "5" 6\n"2" "6" 7\n') == [(1, 5, 6), (2, 6, 7)]
 
 
 def test_an_id_in_two_unicode_forms_is_one_vertex(path):
