@@ -16,6 +16,7 @@ from ..elimination.sweeps import solve_at
 from ..errors import InputError
 from ..graph import checks
 from ..graph.arrays import Array, cupy_origin_of, host_sparse, origin_of
+from ..graph.components import components
 from ..graph.topology import Topology
 from ..runtime.compiling import Floats
 from ..runtime.indexing import indices
@@ -25,6 +26,8 @@ from .residuals import identity_minus_scaled, product_and_size
 
 _BACKWARD_ERROR = 1e-13
 _MOST_REFINEMENTS = 6
+# Numbers near this have lost digits to underflow.
+_TINY = 1e-305
 # A refinement that changes a solution by more than this share shows that it means nothing.
 _UNSETTLED = 1e-3
 _PLAINLY_SOLVED = 1e-7
@@ -168,20 +171,38 @@ class LinearSolver:
             return
         # Noise of the size of rounding stands in for any that this residual happens to lack.
         change = self._sweep(residual + rounding * np.random.default_rng(1).uniform(-1, 1, x.shape))
-        if not np.abs(change).max(initial=0) <= _UNSETTLED * np.abs(x).max(initial=0) < np.inf:
+        # Independent parts are judged apart, or large unknowns in one would hide a singular other.
+        n, linked, pattern = len(x), self._matrix.data != 0, self._topology
+        part, largest = components(n, pattern.tail[linked], pattern.head[linked]), np.zeros(n)
+        np.maximum.at(largest, part, np.abs(x[:, 0]))
+        if not (np.isfinite(x).all() and (abs(change[:, 0]) <= _UNSETTLED * largest[part]).all()):
             raise _unfit("a trial solution does not settle")
 
     def _refined(self, rhs: Floats) -> Floats:
         x, scale = self._sweep(rhs), np.abs(self._diagonal)[:, None]
+        nearly = None
         for _ in range(_MOST_REFINEMENTS):
             product, size = product_and_size(self._matrix, x)
             residual, size = rhs - product, size + np.abs(rhs)
-            # Rows where everything is nearly 0 are judged by the largest entry instead.
-            size += 1e-3 * scale * np.abs(x).max(axis=0, initial=0)
-            if np.isfinite(size).all() and (np.abs(residual) <= _BACKWARD_ERROR * size).all():
+            if not np.isfinite(size).all():
+                # `solve` may not have heard from the probe yet, and a singular matrix comes first.
+                self._probe()
+                raise InputError("the solution overflows; scale rhs down")
+            excess = np.abs(residual) / _BACKWARD_ERROR - size
+            if (excess <= 0).all():
                 return x
+            largest = np.abs(x).max(axis=0)
+            excess -= _TINY * (1 + scale) * (1 + largest)
+            if (excess <= 0).all():
+                return x
+            # A row whose terms should all be 0 may never pass. The largest entry then judges it,
+            # but only as a last resort, since that would also excuse a small part that is wrong.
+            if (excess <= 1e-3 * scale * largest).all():
+                nearly = x
             x = x + self._sweep(residual)
-        raise _unfit("the residual stays large")
+        if nearly is None:
+            raise _unfit("the residual stays large")
+        return nearly
 
     def solve(self, rhs: Array, *, progress: Progress = None) -> Array:
         """The solution for a vector, or for each column of a matrix, as an array of the backend."""

@@ -84,6 +84,27 @@ def test_any_other_matrix_is_refused_or_solved_rightly(seed):
         np.testing.assert_allclose(found, np.linalg.solve(matrix, rhs), rtol=1e-8, atol=1e-10)
 
 
+@pytest.mark.parametrize("pivot", [1e-6, 1e-9, 1e-12])
+def test_a_large_unknown_excuses_no_error_in_the_others(pivot):
+    for block in [[pivot, 3], [3, 1]], [[1, 3], [3, pivot]]:
+        found = px.solve(sparse.block_diag([block, [[1]]]), [0.7, 0.3, 1e15])
+        np.testing.assert_allclose(found[:2], np.linalg.solve(block, [0.7, 0.3]), rtol=1e-11)
+
+
+def test_a_large_unknown_hides_no_singular_part():
+    for seed in range(20):
+        singular = laplacian(px.generators.grid(3, seed=seed))
+        with pytest.raises(px.InputError, match="singular"):
+            px.LinearSolver(sparse.block_diag([singular, [[2e-24, -1], [-1, 2e24]]]))
+
+
+@pytest.mark.parametrize("unit", [1, 1e-300, 1e-312, 1e-320])
+def test_a_solution_may_be_mostly_zero_or_fade_into_underflow(unit):
+    matrix = laplacian(px.generators.grid(9)) + sparse.eye_array(81)
+    x = unit * np.eye(81)[40]
+    np.testing.assert_allclose(px.solve(matrix, matrix @ x), x, atol=1e-13 * unit + 1e-322)
+
+
 def test_bad_input():
     for message, call in [
         ("pivoting", lambda: px.solve([[0, 1], [1, 0]], [1, 1])),
@@ -91,6 +112,7 @@ def test_bad_input():
         ("real", lambda: px.solve(sparse.eye_array(1) * 1j, [1])),
         ("matrix must be finite", lambda: px.solve([[np.inf]], [1])),
         ("rhs must be finite", lambda: px.solve([[1]], [np.nan])),
+        ("overflows", lambda: px.solve([[1e-200]], [1e200])),
         ("rhs must have", lambda: px.solve([[1]], [1, 2])),
         ("outside the pattern", lambda: px.LinearSolver(np.eye(2)).with_values(np.ones((2, 2)))),
     ]:
