@@ -40,7 +40,7 @@ class Surface(NamedTuple):
 
 
 def surface_of(topology: Topology) -> Surface | None:
-    """None for a graph without faces, or with edges that they do not explain, such as shortcuts."""
+    """None for a graph without faces."""
     faces = topology.faces
     if faces is None or not len(faces):
         return None
@@ -55,10 +55,13 @@ def _surface(topology: Topology, listed: Ints) -> Surface | None:
     if coords is None or not len(faces):
         return None
     is_listed, original = _are_sides(n, tail, listed), np.arange(n)
-    u, v = tail.reshape(-1, 2)[~is_listed].T
-    if (coords[u] != coords[v]).any() or (np.bincount(tail)[v] > 1).any():
-        return None
-    original[v] = u
+    is_loose = ~is_listed
+    u, v = tail.reshape(-1, 2)[is_loose].T
+    is_copy = (coords[u] == coords[v]).all(axis=1) & (np.bincount(tail)[v] == 1)
+    original[v[is_copy]], is_loose[~is_listed] = u[is_copy], ~is_copy
+    if is_loose.any():
+        # This refuses shortcuts, and lines that leave the graph not planar.
+        embedding_of(topology)
     is_side = is_listed if len(faces) == len(listed) else _are_sides(n, tail, faces)
     faces, rotation = glued(tail[is_side.repeat(2)], faces, coords)
     # A face without area may close a crack, so it goes only if it is in the way.
@@ -67,7 +70,7 @@ def _surface(topology: Topology, listed: Ints) -> Surface | None:
         faces, rotation = glued(tail[is_side.repeat(2)], solid, coords)
     if rotation is None:
         rotation = restricted(embedding_of(topology), is_side)[0]
-    darts, is_stray = indices(np.flatnonzero(is_side.repeat(2))), is_listed & ~is_side
+    darts, is_stray = indices(np.flatnonzero(is_side.repeat(2))), is_loose | (is_listed & ~is_side)
     rank, lost = _borders(rotation, faces)
     doubts = []
     if lost:
@@ -78,8 +81,8 @@ def _surface(topology: Topology, listed: Ints) -> Surface | None:
     if is_stray.any():
         u, v = tail.reshape(-1, 2)[np.argmax(is_stray)]
         doubts.append(
-            f"{is_stray.sum()} edge(s), such as from {u} to {v}, belong only to degenerate faces; "
-            "they play no part in the drawing, and may cross others"
+            f"{is_stray.sum()} edge(s), such as from {u} to {v}, belong to no face, or only to "
+            "degenerate ones; they play no part in the drawing, and may cross others"
         )
     return Surface(rotation, darts, rank, original, doubts)
 

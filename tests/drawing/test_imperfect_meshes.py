@@ -141,3 +141,21 @@ def test_a_polyline_in_the_file_leaves_the_border_alone(tmp_path):
     lines += [f"f {a + 1} {b + 1} {c + 1}" for a, b, c in TRIANGLES]
     (tmp_path / "sheet.obj").write_text("\n".join(lines))
     assert pinned(px.tutte_embedding(px.read(tmp_path / "sheet.obj"))) == sorted(RING)
+
+
+@pytest.mark.parametrize("line", ["l 37 38", "l 15 37", "l 1 37 38"])
+@pytest.mark.parametrize("merge", [False, True])
+def test_a_loose_line_in_the_file_is_left_out(tmp_path, line, merge):
+    lines = [f"v {x} {y} {z}" for x, y, z in [*ROLLED, (9, 9, 9), (8, 9, 9), ROLLED[7]]] + [line]
+    lines += [f"f {a + 1} {b + 1} {c + 1}" for a, b, c in [TRIANGLES[0][::-1], *TRIANGLES[1:]]]
+    (tmp_path / "sheet.obj").write_text("\n".join(lines))
+    with pytest.warns(UserWarning, match="belong to no face"):
+        points = px.tutte_embedding(px.read(tmp_path / "sheet.obj", merge=merge))
+    assert pinned(points) == sorted(RING)
+    assert_no_overlap(points, TRIANGLES)
+    assert np.array_equal(points[38], points[7]) == merge
+
+
+def test_shortcuts_are_refused():
+    with pytest.raises(px.NotPlanarError, match="shortcuts"):
+        px.tutte_embedding(px.Graph.from_mesh(ROLLED, TRIANGLES, shortcuts=True))
