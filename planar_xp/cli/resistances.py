@@ -8,6 +8,7 @@ from ..graph.arrays import to_numpy
 from ..linear.resistances import effective_resistances
 from . import options
 from .matrix import open_table
+from .output import warn
 from .places import PlaceOptions, place_options
 
 
@@ -28,6 +29,9 @@ def resistances(
     with ExitStack() as stack:
         write, _ = open_table(stack, output, [*file.inputs(), source.path])
         graph = file.read()
+        place = graph._topology.georeference
+        if place and place.grid and file.options["cost"] is None:
+            warn("the raster's cells count as heights; if they are resistances, use --cost mean")
         places = source.read(file, graph)
         table = effective_resistances(
             graph, places.vertices, backend=backend, progress=options.show_progress()

@@ -37,7 +37,7 @@ from ..graph.graph import Graph, checked_graph
 from ..runtime.compiling import Floats, Ints
 from ..runtime.indexing import indices, ranges
 from ..runtime.monitor import Monitor, Progress
-from .resistors import Network, network_of, not_both_ways
+from .resistors import Network, most_lopsided, network_of, not_both_ways
 
 # So many chosen vertices rise together. Fewer visit fewer fronts, and more make larger products.
 BLOCK = 64
@@ -91,7 +91,7 @@ def effective_resistances(
     if len(wanted) == 0:
         return device.upload(np.zeros((0, 0)))
     plan = plan_with_room(network.topology, device, "float64", monitor)
-    factor = Factor(plan, device, CONDUCTANCES, _both_ways(plan, network), "float64", monitor)
+    factor = Factor(plan, device, CONDUCTANCES, _both_ways(g, plan, network), "float64", monitor)
     # Vertices that are close in the order of elimination share most of the fronts above them.
     places, position = np.unique(plan.place[network.junction[wanted]], return_inverse=True)
     xp, chosen = device.xp, plan.vertex[places]
@@ -103,15 +103,14 @@ def effective_resistances(
         return xp.take(xp.take(table, order, axis=0), order, axis=1)
 
 
-def _both_ways(plan: Plan, network: Network) -> Floats:
+def _both_ways(g: Graph, plan: Plan, network: Network) -> Floats:
     """The conductance of each edge, as the one side of a symmetric matrix."""
     sides = edge_values(plan, CONDUCTANCES, network.conductance, "float64")
     # Parallel arcs may have been added up in different orders.
     differ = ~np.isclose(sides[DOWN], sides[UP], 1e-12, 0) if len(sides) == 2 else np.zeros(0, bool)
     if differ.any():
         arc = plan.edges.arc[:, differ.argmax()].max()
-        ends = (np.argmax(network.junction == end[arc]) for end in (plan.tail, plan.head))
-        raise not_both_ways(*map(int, ends))
+        raise not_both_ways(*most_lopsided(g._lengths, network, plan.tail[arc], plan.head[arc]))
     return sides[:1]
 
 

@@ -57,6 +57,17 @@ def _without_short_circuits(topology: Topology, length: Floats) -> tuple[Topolog
     return joined, junction, length[crosses]
 
 
+def most_lopsided(lengths: Lengths, network: Network, a: int, b: int) -> tuple[int, int]:
+    """The vertices in junctions a and b whose arcs differ most by direction."""
+    tail, head, n = lengths.topology.tail, lengths.topology.head, lengths.topology.n
+    start, end = network.junction[tail], network.junction[head]
+    there, back = (start == a) & (end == b), (start == b) & (end == a)
+    u, v = np.append(tail[there], head[back]), np.append(head[there], tail[back])
+    pairs, pair = np.unique(u.astype(np.int64) * n + v, return_inverse=True)
+    surplus = network.unit / np.append(lengths.values[there], -lengths.values[back])
+    return divmod(int(pairs[np.abs(np.bincount(pair, surplus)).argmax()]), n)
+
+
 def not_both_ways(u: int, v: int) -> InputError:
     return InputError(
         f"a resistor is the same both ways, but the arcs from vertex {u} to vertex {v} differ from "

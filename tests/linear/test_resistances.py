@@ -65,6 +65,10 @@ def test_any_unit_will_do(scale):
     ("g", "message"),
     [
         (px.Graph([0], [1]), "from vertex 0 to vertex 1 differ"),
+        (
+            px.Graph([0, 1, 0, 2, 1], [1, 0, 2, 0, 2], [0, 0, 1, 1, 1]),
+            "1 to vertex 2|2 to vertex 1",
+        ),
         (px.Graph([0, 1], [1, 0], [1, 2]), "same both ways"),
         (px.Graph([0, 1], [1, 0], [0, 2]), "same both ways"),
         (px.Graph([0, 0, 1], [1, 1, 0]), "same both ways"),
@@ -84,3 +88,12 @@ def test_the_command_prints_a_table(tmp_path):
     assert lines[0] == "source,a,b,c"
     table = np.loadtxt(lines[1:], delimiter=",", usecols=(1, 2, 3))
     np.testing.assert_allclose(table, [[0, 2, np.inf], [2, 0, np.inf], [np.inf, np.inf, 0]])
+
+
+def test_the_command_says_when_it_takes_a_raster_for_heights(tmp_path):
+    np.save(tmp_path / "r.npy", [[2, 4, -9999, 1]])
+    arguments = [str(tmp_path / "r.npy"), "--nodata", "-9999", "--source", "0,1,2,3"]
+    assert "use --cost mean" in CliRunner().invoke(command, arguments).output
+    assert "warning" not in CliRunner().invoke(command, [*arguments, "--cost", "surface"]).output
+    lines = CliRunner().invoke(command, [*arguments, "--cost", "mean"]).output.splitlines()
+    np.testing.assert_allclose(np.loadtxt(lines[1:2], delimiter=",")[1:], [0, 3, np.inf, np.inf])
