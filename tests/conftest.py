@@ -97,3 +97,8 @@ def small_cases(monkeypatch):
     monkeypatch.setattr(fronts, "PANEL", 3)
     monkeypatch.setattr(bands, "SMALLEST_BANDED", 0)
     monkeypatch.setattr(bands, "UNIT_ROWS", 8)
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold the time, and all workers must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
