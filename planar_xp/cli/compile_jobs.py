@@ -21,11 +21,14 @@ from ..graph.generators import delaunay, grid, hills, repriced, terrain
 from ..graph.graph import Graph
 from ..graph.raster_costs import COSTS
 from ..mssp import parametric as face_pivots
+from ..separators import cycles
 from ..separators.ordering import SMALLEST_DRAWN, SMALLEST_THINNED
 
 Job = Callable[[], object]
 
 _SIDE = 24
+# From so many vertices on, the CPU backend writes a table in bands.
+_SMALLEST_BANDED = 1 << 14
 _DTYPES = "float64", "float32"
 
 
@@ -142,8 +145,13 @@ def _embeddings() -> None:
 
 
 def _divisions() -> None:
-    px.cycle_separator(grid(_SIDE))
     px.r_division(grid(3 * _SIDE), 30)
+    # Cycles are shortened only in long, thin graphs, unless none is short enough to be kept.
+    before, cycles.LONGEST_KEPT = cycles.LONGEST_KEPT, 0
+    try:
+        px.cycle_separator(grid(_SIDE))
+    finally:
+        cycles.LONGEST_KEPT = before
 
 
 def _dense_graphs(method: str) -> None:
@@ -211,7 +219,7 @@ GROUPS: dict[str, list[Job]] = {
     "oracle": [
         partial(_order, 2 * SMALLEST_THINNED, False),
         *(partial(job, dtype) for job in (_tables, _pairs) for dtype in _DTYPES),
-        partial(_order, SMALLEST_DRAWN, True),
+        partial(_order, max(SMALLEST_DRAWN, _SMALLEST_BANDED), True),
         partial(_order, SMALLEST_THINNED, True, "cycles"),
         partial(_order, SMALLEST_THINNED, True, "metis"),
         partial(_method, "nested-dissection"),
