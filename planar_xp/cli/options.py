@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import wraps
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
@@ -12,8 +13,10 @@ import click
 from ..graph.graph import Graph
 from ..graph.raster_costs import COSTS
 from ..graph.rasters import CellSize
+from ..io.networks import dimacs, tntp
 from ..io.options import DECIMAL_MARKS, ID_KINDS, Column, Options
 from ..io.reading import FORMATS, read
+from ..io.tables import node_table
 from ..methods.by_name import METHODS
 from ..runtime.threads import set_threads
 from .output import warn
@@ -35,7 +38,10 @@ class GraphFile:
     options: dict[str, Any]
 
     def inputs(self) -> list[str | None]:
-        return [self.path, self.options["coords"] or None]
+        """FILE, and the positions that are given or that `read` may find beside it."""
+        finders = dimacs.coordinates_beside, tntp.nodes_beside, node_table.nodes_beside
+        found = filter(None, (find(Path(self.path)) for find in finders))
+        return [self.path, self.options["coords"] or None, *map(str, found)]
 
     def read(self) -> Graph:
         # Python would show a warning with a line of this program's source.

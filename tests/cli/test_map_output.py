@@ -139,6 +139,17 @@ def test_what_cannot_be_written_is_refused(run, command, status, message):
     assert sorted(os.listdir()) == ["dem.tif", "g.csv", "nodes.csv"]
 
 
+@pytest.mark.parametrize(
+    ("graph", "nodes"),
+    [("link.csv", "node.csv"), ("a.gr", "a.co"), ("a_net.tntp", "a_node.tntp")],
+)
+def test_positions_that_lie_beside_the_graph_are_not_replaced(run, graph, nodes):
+    Path(graph).touch()
+    Path(nodes).write_text("kept")
+    assert "would replace the input" in run(f"paths {graph} --source 1 -o {nodes}", status=2)
+    assert Path(nodes).read_text() == "kept"
+
+
 def test_a_map_without_a_reference_system_gets_a_warning(run):
     assert "--crs" in run("paths g.csv --coords nodes.csv --source 1 -o x.gpkg", warns=True)
 

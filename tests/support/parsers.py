@@ -43,8 +43,8 @@ SAMPLES = {
     ],
     "off": [b"OFF\n4 2 0\n0 0 0\n1 0 0\n0 1 0\n1 1 0\n3 0 1 2\n3 1 3 2\n"],
     "obj": [b"# note\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvn 0 0 1\nf 1//1 2//1 \\\n-1//1\nl 1 2\n"],
-    "npy": [_saved(np.save, _MATRIX)],
-    "npz": [_saved(np.savez, _MATRIX), _saved(np.savez_compressed, _MATRIX)],
+    "npy": [_saved(np.save, _MATRIX + 1)],
+    "npz": [_saved(np.savez, _MATRIX + 1), _saved(np.savez_compressed, _MATRIX + 1)],
     "scipy": [
         _saved(sparse.save_npz, sparse.csr_array(_MATRIX).asformat(kind), compressed=False)
         for kind in ("csr", "csc", "coo", "dia", "bsr")

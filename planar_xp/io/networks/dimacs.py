@@ -64,6 +64,10 @@ def _require_form(rows: Rows, form: str) -> None:
 def _coordinate_path(graph_path: Path, options: Options) -> Path | None:
     if options.coords is not None:
         return None if options.coords is False else checked_path("coords", options.coords)
+    return coordinates_beside(graph_path)
+
+
+def coordinates_beside(graph_path: Path) -> Path | None:
     names = without_compression(graph_path.name), plain_name(graph_path)
     siblings = (beside(graph_path, name.removesuffix(".gr") + ".co") for name in names)
     return next(filter(None, siblings), None)

@@ -157,15 +157,19 @@ def _with_zones(
     return graph
 
 
+def nodes_beside(path: Path) -> Path | None:
+    stem = re.sub(r"(?i)net\.tntp.*", "", path.name)
+    words = ("node", "Node", "nodes", "Nodes") if stem != path.name else ()
+    return next(filter(None, (beside(path, f"{stem}{word}.tntp") for word in words)), None)
+
+
 def _positions(file: TextFile, labels: Ints, options: Options) -> Floats | None:
     """A node file that was not asked for must not keep the network from being read."""
     if options.coords is False:
         return None
     if options.coords is not None:
         return _nodes(checked_path("coords", options.coords), file, labels, options)
-    stem = re.sub(r"(?i)net\.tntp.*", "", file.path.name)
-    words = ("node", "Node", "nodes", "Nodes") if stem != file.path.name else ()
-    path = next(filter(None, (beside(file.path, f"{stem}{word}.tntp") for word in words)), None)
+    path = nodes_beside(file.path)
     try:
         return None if path is None else _nodes(path, file, labels, options)
     except InputError as error:

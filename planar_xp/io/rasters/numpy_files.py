@@ -13,11 +13,14 @@ from numpy.lib import format as npy
 from ...errors import InputError
 from ...runtime.compiling import Numbers
 from ..compression import compression_of, members_of
+from ..fields.names import usual_ends
 from ..options import Options, option
 from ..text import shown
 from .raster import Raster, chosen_band, decoding, require_room
 
 _LONGEST_HEADER = 1 << 14
+# Two ends, a length and an index. A raster is hardly ever so narrow.
+_MOST_COLUMNS_OF_EDGES = 4
 
 
 def npy_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
@@ -25,14 +28,36 @@ def npy_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
         return npz_raster(path, stream, options)
     with decoding(path, "a .npy file"):
         cells = _array(path, stream, stream.seek(0, os.SEEK_END))
-    return Raster(chosen_band(path, cells[None], options.layer))
+    return _doubted(chosen_band(path, cells[None], options.layer), [], options)
 
 
 def npz_raster(path: Path, stream: BinaryIO, options: Options) -> Raster:
     with decoding(path, "a .npz file"), zipfile.ZipFile(stream) as archive:
         entry = archive.getinfo(_chosen_name(path, archive, options) + ".npy")
         with archive.open(entry) as member:
-            return Raster(_array(path, member, entry.file_size))
+            cells = _array(path, member, entry.file_size)
+        return _doubted(cells, _array_names(archive), options)
+
+
+def _doubted(cells: Numbers, names: list[str], options: Options) -> Raster:
+    """NumPy's files do not say what they hold, but an option for rasters does."""
+    for_rasters = options.cost, options.cell_size, options.nodata, options.connectivity
+    if options.layer is not None or any(given is not None for given in for_rasters):
+        return Raster(cells)
+    rows, columns = cells.shape
+    if usual_ends(names) or (1 < columns <= _MOST_COLUMNS_OF_EDGES and rows > columns + 1):
+        other = "a list of edges, which Graph.from_edges takes"
+    elif rows == columns > 2 and not cells.diagonal().any() and cells.any():
+        other = "an adjacency matrix, which scipy.sparse.save_npz can save as one"
+    else:
+        return Raster(cells)
+    doubt = f"is read as a raster, but may hold {other}; for a raster, set {option('cost')}"
+    return Raster(cells, doubts=(doubt,))
+
+
+def _array_names(archive: zipfile.ZipFile) -> list[str]:
+    files = (member.filename for member in members_of(archive))
+    return [name.removesuffix(".npy") for name in files if name.endswith(".npy")]
 
 
 def is_sparse_matrix(archive: zipfile.ZipFile) -> bool:
@@ -40,8 +65,7 @@ def is_sparse_matrix(archive: zipfile.ZipFile) -> bool:
 
 
 def _chosen_name(path: Path, archive: zipfile.ZipFile, options: Options) -> str:
-    files = (member.filename for member in members_of(archive))
-    names = [name.removesuffix(".npy") for name in files if name.endswith(".npy")]
+    names = _array_names(archive)
     if options.layer is not None and str(options.layer) in names:
         return str(options.layer)
     if is_sparse_matrix(archive):

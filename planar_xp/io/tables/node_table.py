@@ -35,7 +35,7 @@ def node_positions(
 ) -> Floats | None:
     """The position of each label, if a node table was given or lies beside a GMNS link table."""
     if options.coords is None:
-        path = _beside(edges, names)
+        path = nodes_beside(edges) if "fromnodeid" in map(name_key, names) else None
     else:
         path = None if options.coords is False else checked_path("coords", options.coords)
     if path is None:
@@ -52,9 +52,9 @@ def node_positions(
         raise InputError(f"{error}; coords=False (--no-coords) leaves this file out") from None
 
 
-def _beside(path: Path, names: list[str]) -> Path | None:
+def nodes_beside(path: Path) -> Path | None:
     match = _GMNS_NAME.fullmatch(without_compression(path.name))
-    if match is None or "fromnodeid" not in map(name_key, names):
+    if match is None:
         return None
     siblings = (beside(path, match[1] + word + match[2]) for word in ("node", "Node", "NODE"))
     return next(filter(None, siblings), None)

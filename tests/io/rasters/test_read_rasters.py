@@ -178,3 +178,23 @@ def test_what_is_no_raster_is_refused():
 def test_bad_options(options):
     with pytest.raises(px.InputError, match=next(iter(options))):
         px.read("a.npy", **options)
+
+
+@pytest.mark.parametrize(
+    ("arrays", "other"),
+    [
+        ({"edges": [[0, 1], [1, 2], [2, 3], [3, 0]]}, "a list of edges"),
+        ({"edges": np.arange(30.0).reshape(10, 3)}, "a list of edges"),
+        ({"xy": np.ones((3, 2)), "tail": [0, 1], "head": [1, 2]}, "a list of edges"),
+        ({"lengths": np.eye(5, k=1)}, "an adjacency matrix"),
+    ],
+)
+def test_arrays_that_may_be_no_raster_get_a_warning(arrays, other):
+    np.savez("all.npz", **arrays)
+    np.save("first.npy", cells := next(iter(arrays.values())))
+    for name in ("all.npz", "first.npy")[: 1 + (len(arrays) == 1)]:
+        with pytest.warns(UserWarning, match=f"may hold {other}.*cost") as caught:
+            g = px.read(name)
+        assert len(caught) == 1
+        assert_same(g, px.Graph.from_raster(cells))
+        assert_same(px.read(name, cost="surface"), g)
