@@ -76,13 +76,14 @@ def _least_side(
     search: Search,
     tree: TreeSearch,
     monitor: Monitor,
-) -> Bools:
+) -> Bools | None:
     """The smallest source side of a minimum cut, where capacities are the same both ways.
 
     The search works on capacities rounded down to integer *ticks*, whose size follows from their
     sum. So that a huge edge does not make the ticks coarse, capacities are capped at twice the best
     cut known, which changes no minimum cut. If the result is not accurate enough and is under half
-    that cut, it becomes the best known, and the search runs again with finer ticks.
+    that cut, it becomes the best known, and the search runs again with finer ticks. Returns None if
+    the capacities are integers that the ticks cannot hold exactly.
     """
     (source, sink), tail = terminals, edges_of(topology).tail
     u, v, capacity = tail[::2], tail[1::2], sum_by_dart(topology, lengths.values)[::2]
@@ -127,9 +128,8 @@ def _least_side(
         )
         side = side_without(edges)
         value = worth(side)
-    if lengths.whole and (value >= checks.EXACT_LIMIT or value > least * unit):
-        raise inexact_error()
-    return side
+    is_inexact = lengths.whole and (value >= checks.EXACT_LIMIT or value > least * unit)
+    return None if is_inexact else side
 
 
 def min_cut(
@@ -180,7 +180,7 @@ def min_cut(
     with monitor.stage("embed"):
         refuse_negative(lengths)
         unequal = _unequal_capacities(lengths)
-        if method == "auto":
+        if is_auto := method == "auto":
             method = _BY_FLOW if unequal else "reif"
         if unequal and method != _BY_FLOW:
             raise InputError(
@@ -188,9 +188,13 @@ def min_cut(
                 "(Graph.undirected, or --undirected for a file), and auto does not"
             )
         topology, *ends = drawable(lengths.topology, source, sink)
-    if method == _BY_FLOW:
-        side = source | flow_and_side(topology, lengths, ends[0], ends[1], monitor)[1]
-    else:
-        side = source | _least_side(topology, lengths, (ends[0], ends[1]), search, tree, monitor)
+    side = None
+    if method != _BY_FLOW:
+        side = _least_side(topology, lengths, (ends[0], ends[1]), search, tree, monitor)
+        if side is None and not is_auto:
+            raise inexact_error()
+    if side is None:
+        method, side = _BY_FLOW, flow_and_side(topology, lengths, ends[0], ends[1], monitor)[1]
+    side = source | side
     arcs = np.flatnonzero(side[lengths.topology.tail] & ~side[lengths.topology.head])
     return MinCut(math.fsum(lengths.values[arcs]), side, arcs, method, monitor.stats)

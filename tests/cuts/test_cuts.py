@@ -154,3 +154,14 @@ def test_the_command(tmp_path, capfd):
     assert run() == (0, edges.removesuffix("d,c,2\n"), "cut of 1 edge(s), capacity 1\n")
     status, _, message = run("--method", "reif")
     assert status == 1 and "vertex a to b" in message and "--undirected" in message
+
+
+def test_auto_takes_integers_whose_sum_is_too_large_for_the_undirected_methods():
+    # A ring, whose cut is its least edge on either side.
+    capacity = 2**50 + 2 * np.random.default_rng(0).permutation(400) + 1
+    g = px.Graph.undirected(range(400), np.roll(range(400), -1), capacity)
+    with pytest.raises(px.InputError, match=r"2\^53"):
+        px.min_cut(g, 0, 200, method="reif")
+    cut = px.min_cut(g, 0, 200)
+    assert cut.value == capacity[:200].min() + capacity[200:].min()
+    assert cut.method == "borradaile-klein"

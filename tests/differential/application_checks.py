@@ -54,7 +54,9 @@ def min_cut(case, random, method):
     undirected = method in ("reif", "fr-dijkstra") or random.random() < 0.4
     g, s, t, value, side = _cut_problem(case, random, undirected=undirected)
     r = pick(random, [None, 4, 12, 40]) if method == "fr-dijkstra" else None
-    capped_sum = np.minimum(g.length, 4 * value).sum() / 2 if undirected else 0
+    within = np.any([np.isin(g.tail, end) & np.isin(g.head, end) for end in (s, t)], axis=0)
+    capped = np.minimum(np.where(within, np.inf, g.length), 4.0 * value)
+    capped_sum = capped.sum() / 2 if method in ("reif", "fr-dijkstra") else 0
     too_large = 2**53 <= value < np.inf or 2**56 <= capped_sum < np.inf
     with inexact_refusal(allowed=case.exact and too_large):
         found = px.min_cut(g, s, t, method=method, r=r)
