@@ -112,15 +112,21 @@ def _is_exact_in_float32(lengths: Lengths, factor: Factor) -> bool:
     """Whether a float32 factor of integers, none negative, gives every distance exactly.
 
     It does if all distances are below 2^24, since a sum that was rounded is at least that large and
-    never wins a minimum. So this bounds the longest distance, by sweeps from and to the hubs.
+    never wins a minimum.
+    """
+    if lengths.largest * factor.plan.n < FLOAT32_EXACT_LIMIT:
+        return True
+    return sum(distance_bound(lengths, factor)) < FLOAT32_EXACT_LIMIT
 
-    Call a vertex *joined* if it reaches its hub and is reached from it. Between its first and last
-    joined vertex, a shortest path is no longer than the way through the hub. The rest of the path
-    has at most one arc for each vertex that is not joined.
+
+def distance_bound(lengths: Lengths, factor: Factor) -> tuple[float, float]:
+    """Two terms whose sum no distance exceeds, by sweeps from and to the hubs.
+
+    No length may be negative. Call a vertex *joined* if it reaches its hub and is reached from it.
+    Between its first and last joined vertex, a shortest path is no longer than the way through the
+    hub, which is the first term. The rest has at most one arc for each vertex that is not joined.
     """
     plan, backend, xp = factor.plan, factor.backend, factor.backend.xp
-    if lengths.largest * plan.n < FLOAT32_EXACT_LIMIT:
-        return True
     up = plan.cache.cached("hubs", lambda: _route_to_hubs(plan))
     sweep = partial(solve_along, factor, np.zeros((len(up.targets), 1)), up, route_to(plan, None))
     ways = [sweep] if factor.is_symmetric else [sweep, partial(sweep, backwards=True)]
@@ -129,12 +135,12 @@ def _is_exact_in_float32(lengths: Lengths, factor: Factor) -> bool:
         farthest = [float(xp.max(way)) for way in found]
         # Usually every vertex is joined, and the two maxima are the whole bound.
         if max(farthest) < np.inf:
-            return farthest[0] + farthest[-1] < FLOAT32_EXACT_LIMIT
+            return farthest[0] + farthest[-1], 0.0
         joined = xp.isfinite(found[0] + found[-1])
         longest = [xp.max(xp.where(joined, way, xp.zeros_like(way))) for way in found]
         apart = xp.sum(xp.astype(~joined, xp.float32))
         there, *back, others = to_numpy(xp.stack([*longest, apart])).astype(np.float64)
-    return there + (back or [there])[0] + others * lengths.largest < FLOAT32_EXACT_LIMIT
+    return there + (back or [there])[0], others * lengths.largest
 
 
 def depth_of(factor: Factor) -> float:

@@ -4,9 +4,13 @@ A walk round a cycle of length 0 ties with the path that leaves it out, and woul
 arcs. So those arcs are *lifted* to a tiny positive length, and a second factor is made. Negative
 lengths are first reduced by prices. That keeps the length of every cycle and leaves no arc
 negative, so a cycle of length 0 then consists of arcs of length 0, but for rounding.
+
+A cycle also ties if it is lost in the rounding of a long distance. A float32 oracle in which that
+could happen gets a second factor too, in float64.
 """
 
 import math
+from typing import TypeGuard
 
 import numpy as np
 
@@ -19,38 +23,72 @@ from ..graph.arrays import Array
 from ..graph.checks import FLOAT32_EXACT_LIMIT
 from ..graph.lengths import Lengths, grid_unit, sample_of
 from ..graph.resident import ResidentLengths
-from ..methods.nested_dissection import min_plus_factor
+from ..methods.nested_dissection import distance_bound, min_plus_factor
 from ..methods.prices import reduced_from
 from ..runtime.compiling import Ints
+from ..runtime.doubts import warn
 from ..runtime.monitor import Monitor
 
-# The tiny length is about 2^-34 of the median length, which outweighs the rounding error of a path
-# of many thousand arcs. Without negative lengths, it is also at most about 2^-24 of the least
-# positive one.
+# Except among integers, the tiny length is about 2^-34 of the median length, which outweighs the
+# rounding error of a path of many thousand arcs. Without negative lengths, it is also at most about
+# 2^-24 of the least positive one.
 _BITS_BELOW_TYPICAL, _BITS_BELOW_LEAST = 34, 24
+# A length is safe from rounding in distances of up to so many times its size.
+_SPAN_OF_FLOAT32, _SPAN_OF_FLOAT64 = 2.0**18, 2.0**50
 
 
 def without_zero_cycles(factor: Factor, lengths: Lengths, order: Order) -> tuple[Factor, Lengths]:
     """That factor, and the lengths that it was made from."""
     backend = factor.backend
-    if isinstance(lengths, ResidentLengths) and lengths.is_on(backend.xp, backend.device):
+    if _is_on_device(lengths, factor):
         with backend.active():
-            lifted = _lifted_on_device(factor, lengths)
+            found = _lifted_on_device(factor, lengths)
     else:
-        lifted = _lifted_on_host(factor, lengths)
-    if lifted is None:
+        found = _lifted_on_host(factor, lengths)
+    if found is None and not _is_too_coarse(factor, lengths):
         return factor, lengths
-    return min_plus_factor(lifted, backend, "float64", Monitor(), order), lifted
+    lifted, tiny = found or (lengths, np.inf)
+    second = min_plus_factor(lifted, backend, "float64", Monitor(), order)
+    if tiny < np.inf and distance_bound(lifted, second)[0] > _SPAN_OF_FLOAT64 * tiny:
+        warn(
+            "distances are so long beside the shortest arcs that loads may go round cycles of "
+            "length 0; give the arcs of those cycles a positive length"
+        )
+    return second, lifted
 
 
-def _tiny_length(lengths: Lengths, median: float, least_positive: float) -> float:
+def _is_on_device(lengths: Lengths, factor: Factor) -> TypeGuard[ResidentLengths]:
+    backend = factor.backend
+    return isinstance(lengths, ResidentLengths) and lengths.is_on(backend.xp, backend.device)
+
+
+def _is_too_coarse(factor: Factor, lengths: Lengths) -> bool:
+    """Whether float32 could lose an arc in a distance. No length may be negative."""
+    if factor.answer_dtype != "float32":
+        return False
+    if _is_on_device(lengths, factor):
+        with factor.backend.active():
+            least = float(factor.backend.xp.min(_positive(factor, lengths)))
+    else:
+        least = lengths.values.min(initial=np.inf, where=lengths.values > 0)
+    return least < np.inf and sum(distance_bound(lengths, factor)) > _SPAN_OF_FLOAT32 * least
+
+
+def _positive(factor: Factor, lengths: ResidentLengths) -> Array:
+    """The lengths, with inf in place of 0."""
+    xp, values = factor.backend.xp, lengths.array
+    return xp.where(values > 0, values, xp.full_like(values[:1], np.inf))
+
+
+def _tiny_length(lengths: Lengths, median: float, least_positive: float, lifted: int) -> float:
+    if lengths.whole:  # Those of a whole path must add up to less than 1.
+        return grid_unit(1 / min(lifted, lengths.topology.n), 3)
     tiny = grid_unit(median, _BITS_BELOW_TYPICAL)
-    tiny = min(tiny, grid_unit(min(least_positive, math.ldexp(tiny, 60)), _BITS_BELOW_LEAST))
-    # With integers, the tiny lengths of a whole path must add up to less than 1.
-    return min(tiny, grid_unit(1 / lengths.topology.n, 3)) if lengths.whole else tiny
+    return min(tiny, grid_unit(min(least_positive, math.ldexp(tiny, 60)), _BITS_BELOW_LEAST))
 
 
-def _lifted_on_host(factor: Factor, lengths: Lengths) -> Lengths | None:
+def _lifted_on_host(factor: Factor, lengths: Lengths) -> tuple[Lengths, float] | None:
+    """The lifted lengths and the tiny one, which is inf if no arc needed it."""
     sample = np.abs(sample_of(lengths.values))
     sample = sample[(sample > 0) & (sample < np.inf)]
     median = float(np.median(sample)) if len(sample) else lengths.largest
@@ -61,14 +99,14 @@ def _lifted_on_host(factor: Factor, lengths: Lengths) -> Lengths | None:
         reduced = reduced_from(lengths, np.arange(n, dtype=np.int32), factor.backend, Monitor())[0]
     else:
         least = lengths.values.min(initial=np.inf, where=lengths.values > 0)
-    tiny = _tiny_length(lengths, median, least)
-    flat = np.flatnonzero(reduced.values < tiny)
+    flat = np.flatnonzero(reduced.values < _tiny_length(lengths, median, least, n))
     flat = _on_cycles(reduced, flat) if len(flat) else flat
     if len(flat) == 0 and not factor.is_rounded:
         return None
     lifted = reduced.with_values(reduced.values.copy())
+    tiny = _tiny_length(lengths, median, least, len(flat)) if len(flat) else np.inf
     lifted.values[flat] = tiny
-    return lifted
+    return lifted, tiny
 
 
 def _on_cycles(lengths: Lengths, arcs: Ints) -> Ints:
@@ -81,20 +119,20 @@ def _on_cycles(lengths: Lengths, arcs: Ints) -> Ints:
     return arcs[(component[tail] == component[head]) & (tail != head)]
 
 
-def _lifted_on_device(factor: Factor, lengths: ResidentLengths) -> Lengths | None:
+def _lifted_on_device(factor: Factor, lengths: ResidentLengths) -> tuple[Lengths, float] | None:
     xp, values = factor.backend.xp, lengths.array
     if not lengths.has_zero or not xp.any(factor.loops() == 0):
         return None
     flat = _zeros_on_cycles(factor, lengths)
-    if not xp.any(flat):
+    if not (lifted := int(xp.sum(xp.astype(flat, xp.int32)))):
         return None
-    positive = xp.where(values > 0, values, xp.full_like(values[:1], np.inf))
+    positive = _positive(factor, lengths)
     sample = xp.sort(sample_of(positive))
     count, median = int(xp.sum(xp.astype(sample < np.inf, xp.int32))), lengths.largest
     if count:
         median = float(sample[(count - 1) // 2] + sample[count // 2]) / 2
-    tiny = _tiny_length(lengths, median, float(xp.min(positive)))
-    return lengths.with_array(xp.where(flat, xp.full_like(values[:1], tiny), values))
+    tiny = _tiny_length(lengths, median, float(xp.min(positive)), lifted)
+    return lengths.with_array(xp.where(flat, xp.full_like(values[:1], tiny), values)), tiny
 
 
 def _zeros_on_cycles(factor: Factor, lengths: ResidentLengths) -> Array:

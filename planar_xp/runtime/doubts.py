@@ -3,7 +3,7 @@
 import sys
 import warnings
 
-_OWN_MODULES = ("planar_xp.", "contextlib")
+_OWN_MODULES = ("planar_xp.", "contextlib", "functools")
 
 
 def warn(message: str) -> None:

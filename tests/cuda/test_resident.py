@@ -62,7 +62,7 @@ def test_the_device_lifts_the_same_zero_arcs_as_the_host(put, seed, dtype):
     if seed == 0:
         g = px.Graph.undirected(g.tail, g.head, g.length)
     oracle = px.DistanceOracle(g.with_lengths(put(g.length)), dtype=dtype)
-    expected = zero_cycles._lifted_on_host(oracle._factor, g._lengths)
+    expected = zero_cycles._lifted_on_host(oracle._factor, g._lengths)[0]
     assert isinstance(lifted := oracle._for_loads[1], ResidentLengths)
     assert np.array_equal(lifted.values, expected.values)
 

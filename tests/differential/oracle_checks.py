@@ -1,6 +1,7 @@
 """Every query of a `DistanceOracle`, however it was made, against brute force."""
 
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -48,10 +49,13 @@ def _loads(case, random, oracle, dtype):
     sources, targets = case.sources(random), case.vertices(random)
     table = case.rows(sources)[:, targets]
     demand = random.integers(4, size=table.shape)
-    loads = oracle.loads(sources, targets, pick(random, [np.array, sparse.csr_array])(demand))
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always", UserWarning)
+        loads = oracle.loads(sources, targets, pick(random, [np.array, sparse.csr_array])(demand))
     sent, table = demand * (table < np.inf), np.where(table < np.inf, table, 0)
     assert np.array_equal(loads, np.rint(loads)) and not loads[~case.is_open].any()
-    assert ((loads >= 0) & (loads <= sent.sum())).all(), "a load below 0 or above all demand"
+    most = np.inf if any("go round cycles" in str(w.message) for w in warned) else sent.sum()
+    assert ((loads >= 0) & (loads <= most)).all(), "a load below 0 or above all demand"
     assert_near(
         np.bincount(case.tail, loads, case.n) - np.bincount(case.head, loads, case.n),
         np.bincount(sources, sent.sum(1), case.n) - np.bincount(targets, sent.sum(0), case.n),

@@ -187,8 +187,6 @@ def dense_distance_graph(case, random, method):
 
 
 def csgraph(case, random, name):
-    if case.may_be_inexact:  # Like SciPy, it then rounds.
-        raise Refused
     ends = np.array(list(case.shortest_arc), np.int32).reshape(-1, 2).T
     lengths = np.array(list(case.shortest_arc.values())) * case.unit
     matrix = sparse.csr_array((lengths, tuple(ends)), shape=(case.n, case.n))
@@ -197,6 +195,8 @@ def csgraph(case, random, name):
         tail, head = np.r_[case.tail, case.head], np.r_[case.head, case.tail]
         whole, is_open = np.tile(case.whole, 2), np.tile(case.is_open, 2)
         case = case.changed(tail=tail, head=head, whole=whole, is_open=is_open)
+    if case.may_be_inexact:  # Like SciPy, it then rounds.
+        raise Refused
     sources = case.sources(random)
     expected, options = case.rows(sources), {}
     if name == "dijkstra" and not case.has_negative:

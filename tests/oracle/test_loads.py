@@ -87,6 +87,30 @@ def test_the_tiny_length_of_a_zero_cycle_stays_below_real_ones():
     assert px.DistanceOracle(g).loads([0], [2], [[1]])[:4].tolist() == [1, 0, 1, 0]
 
 
+def loads_along_a_road(lengths, backend=None, dtype="float64"):
+    """From one end to all others, under many orders. Each must load only the way out."""
+    n, random = len(lengths) + 1, np.random.default_rng(0)
+    g = px.Graph.undirected(range(n - 1), range(1, n), lengths)
+    for _ in range(8):
+        oracle = px.DistanceOracle(g, backend=backend, dtype=dtype, order=random.permutation(n))
+        loads = px.to_numpy(oracle.loads([0], None, np.ones((1, n))))
+        yield loads.tolist() == np.where(g.tail < g.head, n - g.head, 0).tolist()
+
+
+def test_float32_sends_nothing_round_arcs_that_it_loses_in_a_distance(target):
+    assert all(loads_along_a_road([1000.5, *[1e-6] * 6, 1000.5], target.backend, "float32"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_zero_cycles_carry_nothing_far_along_a_road_of_integers():
+    assert all(loads_along_a_road([*[1] * 9, 2**40, *[0] * 6, 1]))
+
+
+def test_a_warning_says_when_the_tiny_length_is_lost():
+    with pytest.warns(UserWarning, match="may go round cycles of length 0"):
+        list(loads_along_a_road([2**51, *[0] * 6, 1]))
+
+
 @pytest.mark.parametrize(
     "demand", [[[np.nan]], [[np.inf]], [1], [[1, 2]], "much", sparse.csr_array([[np.nan]])]
 )
