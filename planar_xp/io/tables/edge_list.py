@@ -48,6 +48,11 @@ def read_edge_list(file: TextFile, options: Options) -> Graph:
         _warn_of_other_readings(records, layout, banner, labels[vertex[:4]], options)
         if options.columns is None:
             _warn_of_other_layouts(records, layout, sample, labels, options)
+        if options.header is None and _starts_with_sizes(records, layout, vertex, labels):
+            records.warn(
+                "the first row is read as an edge, but may count the vertices and edges; set "
+                f"{option('skip_rows')} to skip it, or header=False (--no-header) if it is an edge"
+            )
     if banner.is_bipartite:
         vertex, labels = separate_sides(records, vertex, labels)
     tail, head = vertex[::2], vertex[1::2]
@@ -120,6 +125,24 @@ def _warn_of_other_layouts(
         records.warn(
             f"the first column is read as tails, but may be R's row names; set {option('columns')}"
         )
+
+
+def _starts_with_sizes(records: Records, layout: Layout, vertex: Ints, labels: Numbers) -> bool:
+    """Whether the first row is `n m`, or a matrix's `n n m`, and the rows below bear both out."""
+    edges = records.count - 1
+    if layout.names or labels.dtype == object or edges < 2 or layout.width > 3:
+        return False
+    if (layout.tail, layout.head) != (0, 1):
+        return False
+    n, second = labels[vertex[:2]].tolist()
+    if layout.width == 2:
+        counts_edges = second == edges
+    else:  # An unread third column is unknown, but a first edge is seldom a loop.
+        counts_edges = second == n and (
+            layout.length is None or records.numbers(layout.length)[0] == edges
+        )
+    # Ids count from 0 or from 1.
+    return counts_edges and n - int(labels[vertex[2:]].max()) in (0, 1)
 
 
 def _is_symmetric(records: Records, tail: Ints, head: Ints, length: int | Floats) -> bool:

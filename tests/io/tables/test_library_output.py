@@ -172,6 +172,28 @@ def test_row_names_of_r_without_a_header(path):
     assert read(path, '"1" "5" 6\n"2" "6" 7\n') == [(1, 5, 6), (2, 6, 7)]
 
 
+@pytest.mark.parametrize(
+    ("sizes", "rows", "options"),
+    [
+        ("5 3", "0 1\n1 4\n4 2\n", {}),
+        ("4 3", "1 2\n2 4\n4 3\n", {}),
+        ("4 4 3", "1 2 7\n2 4 7\n4 3 7\n", {}),
+        ("4 4 3", "1 2 7\n2 4 7\n4 3 7\n", {"weight": False}),
+    ],
+)
+def test_a_first_row_of_sizes_warns(path, sizes, rows, options):
+    with pytest.warns(UserWarning, match="count the vertices and edges; set skip_rows="):
+        as_edge = read(path, f"{sizes}\n{rows}", **options)
+    assert len(as_edge) == 4 and read(path, header=False, **options) == as_edge
+    assert read(path, skip_rows=1, **options) == as_edge[1:]
+
+
+@pytest.mark.parametrize("first", ["4 2", "9 3", "2 3", "4 4 2", "4 3 3"])
+def test_a_first_row_that_miscounts_is_an_edge(path, first):
+    length = " 7" * (first.count(" ") - 1)
+    assert len(read(path, f"{first}\n1 2{length}\n2 4{length}\n4 3{length}\n")) == 4
+
+
 def test_an_id_in_two_unicode_forms_is_one_vertex(path):
     found = read(path, "u,v\nA,Cafe\u0301\nCaf\xe9,B\n")
     assert found == [("A", "Caf\xe9", 1), ("Caf\xe9", "B", 1)]
