@@ -8,7 +8,10 @@ from planar_xp.backend.array_kernels import ArrayKernels
 from planar_xp.backend.protocol import Backend, Kernels
 from planar_xp.backend.semiring import MIN_PLUS, Semiring
 from planar_xp.runtime import plain
+from planar_xp.runtime.cache_folders import was_compiled
 from planar_xp.runtime.compiling import load_numba
+
+from .second_core import sweeps_compiling
 
 # The kernels that an oracle's distances need, each with the module and name of its compiled loop.
 _LOOPS = {
@@ -41,6 +44,9 @@ class _KernelsBySize:
     def _call(self, name: str, *arguments: Any, **named: Any) -> None:
         if not named and plain.is_worthwhile(*_LOOPS[name]) and plain.is_tiny(arguments):
             plain.charged(getattr(ArrayKernels(self.backend, self.semiring), name), *arguments)
+        elif name == "eliminate" and not any(was_compiled(*_LOOPS[k]) for k in (name, "descend")):
+            with sweeps_compiling(arguments[0].dtype.name):
+                self._tuned.eliminate(*arguments, **named)
         else:
             getattr(self._tuned, name)(*arguments, **named)
 

@@ -20,14 +20,13 @@ import click
 
 from ..runtime import notice, plain, processes
 from ..runtime.cache_folders import folders_of
-from ..runtime.compiling import load_numba
+from ..runtime.compiling import BYTES_TO_COMPILE, load_numba
 from ..runtime.memory import free_memory
 from ..runtime.monitor import Monitor
 from ..runtime.threads import thread_count
 from . import options
 from .compile_jobs import GROUPS
 
-_BYTES_PER_WORKER = 600 << 20
 _PAUSE_SECONDS = 0.3
 
 # A group, and a position among its jobs.
@@ -51,7 +50,7 @@ def compile_(groups: tuple[str, ...], workers: int | None) -> None:
     folder = _writable_folder()
     chosen = [group for group in GROUPS if group in groups or not groups]
     jobs = [(group, i) for group in chosen for i in range(len(GROUPS[group]))]
-    workers = workers or max(1, min(thread_count(), free_memory() // _BYTES_PER_WORKER))
+    workers = workers or max(1, min(thread_count(), free_memory() // BYTES_TO_COMPILE))
     workers = min(workers, len(jobs)) if processes.can_start() else 1
     monitor, compiled = Monitor(options.show_progress()), 0
     counts = _in_workers(jobs, workers) if workers > 1 else _here(jobs)

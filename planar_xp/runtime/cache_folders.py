@@ -28,7 +28,7 @@ def _user_folder() -> str:
     return os.path.join(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "numba")
 
 
-def _chosen_folder() -> str:
+def chosen_folder() -> str:
     """Once Numba is imported, a program may have changed the setting there."""
     config = sys.modules.get("numba.core.config")
     return getattr(config, "CACHE_DIR", "") or os.environ.get("NUMBA_CACHE_DIR", "")
@@ -59,7 +59,7 @@ def _folders(source: Path, chosen: str) -> Folders:
 def folders_of(module: str) -> Folders:
     top, *inside = module.split(".")
     source = os.path.join(sys.modules[top].__path__[0], *inside[:-1])
-    return _folders(Path(os.path.abspath(source)), _chosen_folder())
+    return _folders(Path(os.path.abspath(source)), chosen_folder())
 
 
 def file_stem(module: str, function: str) -> str:

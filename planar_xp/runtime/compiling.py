@@ -23,6 +23,9 @@ Numbers: TypeAlias = NDArray[Any]
 # A cast for compiled code, where mixing signed and unsigned integers would give a float.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
+# The memory that a process needs while it compiles.
+BYTES_TO_COMPILE = 600 << 20
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

@@ -68,7 +68,7 @@ def test_a_job_gives_way_to_the_worker_that_has_the_claim(tmp_path, monkeypatch)
 
 def test_a_folder_that_cannot_be_written_is_named(capsys, tmp_path, monkeypatch):
     (tmp_path / "file").touch()
-    monkeypatch.setattr(cache_folders, "_chosen_folder", lambda: str(tmp_path / "file"))
+    monkeypatch.setattr(cache_folders, "chosen_folder", lambda: str(tmp_path / "file"))
     status, shown = run(capsys, "search")
     assert status == 1
     assert f"{tmp_path / 'file'} is not writable" in shown
