@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import product
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -49,14 +50,20 @@ def _undirected(g: Graph) -> Graph:
 
 
 @contextmanager
-def _with_dynamic_trees() -> Iterator[None]:
-    """They take over only on large and unkind graphs, unless the plain trees get no steps."""
-    before = flow_pivots.PLAIN_STEPS, face_pivots.PLAIN_STEPS
-    flow_pivots.PLAIN_STEPS = face_pivots.PLAIN_STEPS = 0
+def _at_zero(module: ModuleType, threshold: str) -> Iterator[None]:
+    before = getattr(module, threshold)
+    setattr(module, threshold, 0)
     try:
         yield
     finally:
-        flow_pivots.PLAIN_STEPS, face_pivots.PLAIN_STEPS = before
+        setattr(module, threshold, before)
+
+
+@contextmanager
+def _with_dynamic_trees() -> Iterator[None]:
+    """They take over only on large and unkind graphs, unless the plain trees get no steps."""
+    with _at_zero(flow_pivots, "PLAIN_STEPS"), _at_zero(face_pivots, "PLAIN_STEPS"):
+        yield
 
 
 def _method(method: str, **options: Any) -> None:
@@ -147,11 +154,8 @@ def _embeddings() -> None:
 def _divisions() -> None:
     px.r_division(grid(3 * _SIDE), 30)
     # Cycles are shortened only in long, thin graphs, unless none is short enough to be kept.
-    before, cycles.LONGEST_KEPT = cycles.LONGEST_KEPT, 0
-    try:
+    with _at_zero(cycles, "LONGEST_KEPT"):
         px.cycle_separator(grid(_SIDE))
-    finally:
-        cycles.LONGEST_KEPT = before
 
 
 def _dense_graphs(method: str) -> None:

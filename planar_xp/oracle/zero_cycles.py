@@ -66,12 +66,15 @@ def _is_too_coarse(factor: Factor, lengths: Lengths) -> bool:
     """Whether float32 could lose an arc in a distance. No length may be negative."""
     if factor.answer_dtype != "float32":
         return False
+    least = _least_positive(factor, lengths)
+    return least < np.inf and sum(distance_bound(lengths, factor)) > _SPAN_OF_FLOAT32 * least
+
+
+def _least_positive(factor: Factor, lengths: Lengths) -> float:
     if _is_on_device(lengths, factor):
         with factor.backend.active():
-            least = float(factor.backend.xp.min(_positive(factor, lengths)))
-    else:
-        least = lengths.values.min(initial=np.inf, where=lengths.values > 0)
-    return least < np.inf and sum(distance_bound(lengths, factor)) > _SPAN_OF_FLOAT32 * least
+            return float(factor.backend.xp.min(_positive(factor, lengths)))
+    return float(lengths.values.min(initial=np.inf, where=lengths.values > 0))
 
 
 def _positive(factor: Factor, lengths: ResidentLengths) -> Array:
@@ -98,7 +101,7 @@ def _lifted_on_host(factor: Factor, lengths: Lengths) -> tuple[Lengths, float] |
     if lengths.has_negative:
         reduced = reduced_from(lengths, np.arange(n, dtype=np.int32), factor.backend, Monitor())[0]
     else:
-        least = lengths.values.min(initial=np.inf, where=lengths.values > 0)
+        least = _least_positive(factor, lengths)
     flat = np.flatnonzero(reduced.values < _tiny_length(lengths, median, least, n))
     flat = _on_cycles(reduced, flat) if len(flat) else flat
     if len(flat) == 0 and not factor.is_rounded:
