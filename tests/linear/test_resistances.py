@@ -46,6 +46,27 @@ def test_a_raster_with_missing_cells_agrees_with_networkx(target):
             np.testing.assert_allclose(found[s, inside], [expected[v] for v in inside], atol=1e-9)
 
 
+def test_only_the_fronts_above_the_chosen_vertices_are_visited(monkeypatch):
+    visited, above, rise = set(), set(), resistances._points
+
+    def watched(factor, chosen):
+        forest = factor.plan.forest
+        front_of = np.arange(len(forest.parent)).repeat(factor.plan.pivots)
+        for front in front_of[factor.plan.place[chosen]]:
+            while front >= 0:
+                above.add(front)
+                front = forest.parent[front]
+        assert 0 < len(above) < len(forest.parent) / 4
+        for block in rise(factor, chosen):
+            visited.update(front_of[block.places])
+            yield block
+
+    monkeypatch.setattr(resistances, "_points", watched)
+    g = px.Graph.from_raster(np.ones((100, 100)), cost="mean")
+    assert 0 < px.effective_resistances(g, [0, 5050, 9999])[0, 1] < 100
+    assert visited == above
+
+
 def test_a_long_chain_of_great_contrasts_keeps_its_digits():
     length = np.where(np.random.default_rng(0).random(3000) < 0.5, 1e-6, 1e6)
     chain = px.Graph.undirected(np.arange(3000), np.arange(1, 3001), length)
